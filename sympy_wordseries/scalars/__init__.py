@@ -1,0 +1,1 @@
+"""Exact coefficient arithmetic, and the only crossing to and from SymPy expressions."""

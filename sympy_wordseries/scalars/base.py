@@ -1,0 +1,80 @@
+"""What every ring of coefficients offers to the algorithms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+from .numbers import Scalar
+from .seeds import Needs
+
+K = TypeVar("K")
+
+
+class Ring:
+    """Elements are plain numbers or polynomials with their own + - and *.
+
+    That arithmetic is raw. `tidy`, `total` and `merge` bring a result to the form in which zero is
+    falsy; algorithms call them once for each coefficient.
+    """
+
+    needs: Needs
+    precision: int | None = None  # bits that results are rounded to; None in an exact ring
+    guard: int = 0  # further bits carried while computing
+
+    def __call__(self, expr: Any) -> Scalar:
+        raise NotImplementedError
+
+    def to_expr(self, x: Scalar) -> Any:
+        raise NotImplementedError
+
+    def rational(self, numerator: int, denominator: int = 1) -> Scalar:
+        raise NotImplementedError
+
+    def inverse(self, x: Scalar) -> Scalar:
+        raise NotImplementedError
+
+    def magnitude(self, x: Scalar) -> Any:
+        """A rough size, to tell rounding errors from values."""
+        raise NotImplementedError
+
+    def lifter(self, source: Ring) -> Callable[[Scalar], Scalar]:
+        """The map into this ring from one that it contains."""
+        raise NotImplementedError
+
+    def tidy(self, x: Scalar) -> Scalar:
+        return x
+
+    def is_zero(self, x: Scalar) -> bool:
+        """The thorough test, for a verdict."""
+        return not self.tidy(x)
+
+    def total(self, parts: Iterable[Scalar]) -> Scalar:
+        return self.tidy(sum(parts))
+
+    def merge(self, parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
+        """Add sparse vectors, and drop the zeros."""
+        tidy = self.tidy
+        return {key: y for key, x in add_up(parts).items() if (y := tidy(x))}
+
+    def power(self, x: Scalar, exponent: int) -> Scalar:
+        if exponent < 0:
+            x, exponent = self.inverse(x), -exponent
+        result = self.rational(1)
+        while exponent:
+            if exponent & 1:
+                result = self.tidy(result * x)
+            exponent >>= 1
+            if exponent:
+                x = self.tidy(x * x)
+        return result
+
+
+def add_up(parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
+    if len(parts) == 1:
+        return parts[0]
+    sums = dict(parts[0]) if parts else {}
+    for part in parts[1:]:
+        for key, x in part.items():
+            sums[key] = sums[key] + x if key in sums else x
+    return sums

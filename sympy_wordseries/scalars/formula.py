@@ -1,0 +1,185 @@
+"""A coefficient as text or LaTeX, term by term, so that showing a few terms costs only those."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+from .base import Ring
+from .exact import ExactRing
+from .names import label_latex, symbol_latex
+from .numbers import Scalar
+from .polynomials import Term
+from .quotient import Quotient
+from .seeds import FREE
+
+
+class Typesetter(LatexPrinter):
+    """SymPy's LaTeX, with names made safe and V'' for derivatives in one variable."""
+
+    def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
+        return symbol_latex(expr.name)
+
+    def _hprint_Function(self, func: str) -> str:
+        known = func.isascii() and func.isalnum()
+        return str(super()._hprint_Function(func)) if known else label_latex(func)
+
+    def _print_Derivative(self, expr: Any) -> str:
+        function = expr.expr
+        if not (isinstance(function, AppliedUndef) and len(function.args) == 1):
+            return str(super()._print_Derivative(expr))
+        return (
+            self._primed(expr, function.args[0])
+            if function.args[0].is_Symbol
+            else str(super()._print_Derivative(expr))
+        )
+
+    def _print_Subs(self, subs: Any) -> str:
+        inner = subs.expr
+        if isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef):
+            if inner.expr.args == tuple(subs.variables) and len(subs.point) == 1:
+                return self._primed(inner, subs.point[0])
+        return str(super()._print_Subs(subs))
+
+    def _primed(self, derivative: Any, point: Any) -> str:
+        count = derivative.derivative_count
+        mark = "'" * int(count) if count.is_Integer and count < 4 else f"^{{({count})}}"
+        name = self._hprint_Function(derivative.expr.func.__name__)
+        return rf"{{{name}}}{mark}\left({self._print(point)}\right)"
+
+    def _print_Pow(self, expr: Any) -> str:
+        if expr.exp.is_Integer and expr.exp > 0 and isinstance(expr.base, (sp.Derivative, sp.Subs)):
+            base = self._print(expr.base)
+            if base.startswith("{"):
+                return f"{base}^{{{expr.exp}}}"
+        return str(super()._print_Pow(expr))
+
+
+def latex(expr: Any) -> str:
+    return str(Typesetter().doprint(expr))
+
+
+class Formula:
+    """An expression to be shown."""
+
+    def __init__(self, expr: Any) -> None:
+        self._expr = expr
+
+    @property
+    def expr(self) -> Any:
+        return self._expr
+
+    @property
+    def size(self) -> int:
+        return len(sp.Add.make_args(self.expr))
+
+    @property
+    def bulk(self) -> int:
+        """The number of terms, those inside brackets included."""
+        return sum(len(x.args) for x in self.expr.atoms(sp.Add)) or 1
+
+    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
+        """The first terms; a negative one starts with its sign."""
+        if self.expr.is_Add and limit is not None and self.size > 20 * limit:
+            terms = self.expr.args[:limit]  # sorting them all would take long
+        else:
+            terms = self.expr.as_ordered_terms()[:limit]
+        return [latex(term) if typeset else sp.sstr(term, full_prec=False) for term in terms]
+
+
+class RingFormula(Formula):
+    """An element of a ring. Polynomials are written straight from their terms."""
+
+    def __init__(self, ring: Ring, value: Scalar) -> None:
+        super().__init__(None)
+        self.ring, self.value = ring, value
+
+    @property
+    def expr(self) -> Any:
+        if self._expr is None:
+            self._expr = self.ring.to_expr(self.value)
+        return self._expr
+
+    def _plain_terms(self, limit: int | None) -> Iterable[Term] | None:
+        ring = self.ring
+        if not isinstance(ring, ExactRing) or ring.precision is not None or not self.value:
+            return None
+        if type(self.value) in (int, fmpq):
+            return [(self.value, ())]
+        return ring.writer.laurent_terms(self.value, limit) if _is_simple(ring) else None
+
+    @property
+    def size(self) -> int:
+        if self._plain_terms(1) is not None:
+            return self.bulk
+        return 1 if type(self.value) is Quotient else super().size
+
+    @property
+    def bulk(self) -> int:
+        if not isinstance(self.ring, ExactRing) or type(self.value) in (int, fmpq):
+            return 1
+        return len(self.ring.parts(self.value)[0]) or 1
+
+    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
+        terms = self._plain_terms(limit)
+        if terms is None:
+            return super().terms(typeset, limit)
+        power = _power_printer(self.ring, typeset)
+        write = _typeset_term if typeset else _plain_term
+        return [
+            write(
+                c,
+                [power(i, k) for i, k in pairs if k > 0],
+                [power(i, -k) for i, k in pairs if k < 0],
+            )
+            for c, pairs in terms
+        ]
+
+
+def _is_simple(ring: ExactRing) -> bool:
+    return all(seed.kind == FREE or seed.base is sp.I for seed in ring.generators.seeds)
+
+
+@lru_cache(maxsize=8)
+def _power_printer(ring: Any, typeset: bool) -> Callable[[int, int], str]:
+    @lru_cache(maxsize=4096)
+    def power(index: int, exponent: int) -> str:
+        expr = ring.writer.power(index, exponent)
+        return latex(expr) if typeset else str(expr)
+
+    return power
+
+
+def _split(
+    coefficient: Any, above: list[str], below: list[str]
+) -> tuple[str, list[str], list[str]]:
+    numerator, denominator = int(coefficient.numerator), int(coefficient.denominator)
+    if above and above[-1] in ("i", "I"):
+        above = above[-1:] + above[:-1]
+    if abs(numerator) != 1 or not above:
+        above = [str(abs(numerator)), *above]
+    return "-" * (numerator < 0), above, [str(denominator)] * (denominator != 1) + below
+
+
+def _typeset_term(coefficient: Any, above: list[str], below: list[str]) -> str:
+    sign, above, below = _split(coefficient, above, below)
+    top = " ".join(above)
+    return sign + (rf"\frac{{{top}}}{{{' '.join(below)}}}" if below else top)
+
+
+def _plain_term(coefficient: Any, above: list[str], below: list[str]) -> str:
+    sign, above, below = _split(coefficient, above, below)
+    bottom = f"/({'*'.join(below)})" if len(below) > 1 else "".join(f"/{x}" for x in below)
+    return sign + "*".join(above) + bottom
+
+
+def joined(terms: Iterable[str], separator: str = " ") -> str:
+    signed = (f"- {x[1:].lstrip()}" if x.startswith("-") else f"+ {x}" for x in terms)
+    return re.sub(r"^\+ |(?<=^-) ", "", separator.join(signed)) or "0"

@@ -1,0 +1,154 @@
+"""Single numbers on their way between Python, SymPy and FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpz
+from mpmath import libmp
+
+from ..errors import WordSeriesError, brief
+from .parsing import parse
+
+# An element of a ring: int, fmpq, fmpq_mpoly, Quotient, mpf or mpc. All have + - * and truth.
+Scalar = Any
+NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+
+
+def as_expr(value: Any, name: str) -> sp.Expr:
+    """What a user gave as a coefficient, checked. Text is parsed, never executed."""
+    try:
+        if isinstance(value, str):
+            expr = parse(value, imaginary_unit=True)
+        else:
+            expr = parse(str(value)) if isinstance(value, Decimal) and value.is_finite() else value
+            expr = sp.sympify(expr, strict=True)
+    except WordSeriesError as error:
+        raise WordSeriesError(f"{name}: {error}") from None
+    except (sp.SympifyError, ValueError, TypeError):
+        expr = None
+    if not isinstance(expr, sp.Expr) or expr.is_Matrix or not expr.is_commutative:
+        raise WordSeriesError(
+            f"{name} must be a number or a commutative SymPy expression; got {brief(value)}."
+        )
+    if not is_finite(expr):
+        raise WordSeriesError(f"{name} must be finite; got {brief(value)}.")
+    return expr
+
+
+def is_finite(expr: Any) -> bool:
+    if expr.is_Atom:
+        return not any(expr is bad for bad in NOT_FINITE)
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return all(map(is_finite, expr.args))
+    return not expr.has(sp.nan, sp.zoo)  # an integral may well run to infinity
+
+
+def to_rational(number: Any) -> sp.Rational:
+    if type(number) is int:
+        return sp.Integer(number)
+    return sp.Rational.from_coprime_ints(int(number.numerator), int(number.denominator))
+
+
+def to_fmpq(number: Any) -> fmpq:
+    """A SymPy Rational or Float, or a Fraction, exactly."""
+    if isinstance(number, sp.Float):
+        number = decimal_value(number)
+    return fmpq(number.numerator, number.denominator)
+
+
+def dyadic(parts: tuple[int, Any, int, int]) -> fmpq:
+    """The exact value of mpmath's (sign, mantissa, exponent, bits)."""
+    sign, mantissa, exponent, _ = parts
+    return fmpq(fmpz(-int(mantissa) if sign else int(mantissa))) * fmpq(2) ** int(exponent)
+
+
+def decimal_value(number: sp.Float) -> Fraction:
+    """The shortest decimal that rounds to a Float: what its author typed, such as 1/10."""
+    return Fraction(shortest_decimal(number))
+
+
+def shortest_decimal(number: sp.Float) -> Decimal:
+    return _shortest_decimal(number._mpf_, number._prec)
+
+
+@lru_cache(maxsize=4096)
+def _shortest_decimal(parts: tuple[int, Any, int, int], precision: int) -> Decimal:
+    low, high = 1, libmp.repr_dps(precision) + 1
+    while low < high:
+        digits = (low + high) // 2
+        if libmp.from_str(libmp.to_str(parts, digits), precision, "n") == parts:
+            high = digits
+        else:
+            low = digits + 1
+    return Decimal(libmp.to_str(parts, low))
+
+
+def rationalized(expr: Any) -> Any:
+    return expr.xreplace({x: sp.Rational(decimal_value(x)) for x in expr.atoms(sp.Float)})
+
+
+def precision_of(*exprs: Any) -> int | None:
+    """Bits of the most precise Float, as SymPy itself combines them; None when all is exact."""
+    return max((x._prec for expr in exprs for x in expr.atoms(sp.Float)), default=None)
+
+
+def at_common_precision(exprs: Sequence[Any]) -> list[Any]:
+    """So that 0.1 loses nothing when it is added to a number of 30 digits."""
+    precision = precision_of(*exprs) or 0
+    floats = {x for expr in exprs for x in expr.atoms(sp.Float) if x._prec < precision}
+    longer = {x: to_float(decimal_value(x), precision) for x in floats}
+    return [expr.xreplace(longer) for expr in exprs]
+
+
+def digits_of(precision: int) -> int:
+    return int(libmp.prec_to_dps(precision))
+
+
+def to_float(number: Any, precision: int) -> sp.Float:
+    parts = libmp.from_rational(int(number.numerator), int(number.denominator), precision, "n")
+    return sp.Float._new(parts, precision)
+
+
+def approximate(expr: Any, digits: int, max_digits: int) -> Any:
+    """``evalf``, but roots of polynomials by the secant method: bisection takes minutes."""
+    roots = {root: root.eval_approx(max_digits) for root in expr.atoms(sp.CRootOf)}
+    return expr.xreplace(roots).evalf(digits, maxn=max_digits)
+
+
+def vanishes(expr: Any) -> bool:
+    """The slow zero test, for functions whose identities the rings do not know."""
+    if expr.has(sp.Integral):
+        return _vanishes_on_polynomials(expr)
+    if expr.is_number:
+        return _is_lost_in_cancellation(expr)
+    symbols = sorted(expr.free_symbols, key=sp.default_sort_key)
+    sample = expr.subs({x: sp.Rational(sp.prime(n + 9), 37) for n, x in enumerate(symbols)})
+    if sample.is_number and is_finite(sample) and not _is_lost_in_cancellation(sample):
+        return False
+    return bool(sp.simplify(expr) == 0)
+
+
+def _is_lost_in_cancellation(number: Any) -> bool:
+    # A true value, however small, stays put when the precision doubles; rounding noise does not.
+    coarse, fine = (approximate(number, digits, digits + 20) for digits in (60, 140))
+    size, change = abs(fine), abs(fine - coarse)
+    if not (size.is_Number and change.is_Number):
+        return False
+    return bool(size == 0 or size._prec < 10 or change > size / 1000)
+
+
+def _vanishes_on_polynomials(expr: Any) -> bool:
+    """Identities among iterated integrals hold whatever the integrands are."""
+    unknown = sorted({f.func for f in expr.atoms(sp.core.function.AppliedUndef)}, key=str)
+    for n, function in enumerate(unknown):
+        weights = [sp.Rational(sp.prime(5 * n + k + 2), k + 7) for k in range(5)]
+        expr = expr.replace(
+            function, lambda *x, w=weights: sum(c * sum(x) ** k for k, c in enumerate(w))
+        )
+    return bool(unknown) and sp.expand(expr.doit()) == 0

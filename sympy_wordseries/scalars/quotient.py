@@ -1,0 +1,76 @@
+"""Fractions whose denominator stays factored, so that sums need no polynomial gcd."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import fmpq_mpoly
+
+
+class Factor:
+    """A factor of denominators. A ring keeps one object for each, so identity is equality."""
+
+    __slots__ = ("__weakref__", "constrained", "polynomial")
+
+    def __init__(self, polynomial: fmpq_mpoly, constrained: bool) -> None:
+        self.polynomial = polynomial
+        self.constrained = constrained  # it has generators that obey relations
+
+
+Denominator = dict[Factor, int]
+
+
+class Quotient:
+    """Arithmetic here cancels nothing; the ring's `tidy` does, once for a whole sum."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: Any, denominator: Denominator) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __neg__(self) -> Quotient:
+        return Quotient(-self.numerator, self.denominator)
+
+    def __mul__(self, other: Any) -> Quotient:
+        if type(other) is not Quotient:
+            return Quotient(self.numerator * other, self.denominator)
+        denominator = dict(self.denominator)
+        for factor, power in other.denominator.items():
+            denominator[factor] = denominator.get(factor, 0) + power
+        return Quotient(self.numerator * other.numerator, denominator)
+
+    __rmul__ = __mul__
+
+    def __add__(self, other: Any) -> Quotient:
+        if type(other) is not Quotient:
+            if not other:
+                return self
+            other = Quotient(other, {})
+        if self.denominator == other.denominator:
+            return Quotient(self.numerator + other.numerator, self.denominator)
+        common = dict(self.denominator)
+        for factor, power in other.denominator.items():
+            if power > common.get(factor, 0):
+                common[factor] = power
+        return Quotient(self.numerator_over(common) + other.numerator_over(common), common)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Quotient:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Quotient:
+        return -self + other
+
+    def numerator_over(self, common: Denominator) -> Any:
+        cofactor: Any = None
+        for factor, power in common.items():
+            missing = power - self.denominator.get(factor, 0)
+            if missing:
+                raised = factor.polynomial**missing
+                cofactor = raised if cofactor is None else cofactor * raised
+        return self.numerator if cofactor is None else self.numerator * cofactor

@@ -1,0 +1,70 @@
+"""Choosing the ring for a job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from .base import Ring
+from .exact import ExactRing
+from .floating import FloatRing
+from .seeds import IMAGINARY_UNIT, Needs, Seed
+
+GUARD_BITS = 40
+
+
+def ring_of(
+    exprs: Iterable[Any] = (), *rings: Ring, guard: int = 0, trigonometric: bool = False
+) -> Ring:
+    """The smallest ring that holds the expressions and contains the given rings.
+
+    `guard` asks for further bits where the job will cancel some, and `trigonometric` for results
+    in sines and cosines.
+    """
+    needs = Needs(trigonometric=trigonometric)
+    needs.scan(exprs)
+    for ring in rings:
+        needs.merge(ring.needs)
+    if needs.trigonometric:
+        needs.include(IMAGINARY_UNIT, Fraction(1))
+    bits = max([GUARD_BITS + 32 * -(-guard // 32), *(ring.guard for ring in rings)])
+    if needs.precision is None:
+        return _exact_ring(frozenset(needs.units.items()), None, needs.trigonometric, 0)
+    units = {seed: unit for seed, unit in needs.units.items() if not seed.base.is_number}
+    if not units:
+        return _float_ring(needs.precision, bits)
+    units[IMAGINARY_UNIT] = Fraction(1)
+    return _exact_ring(frozenset(units.items()), needs.precision, needs.trigonometric, bits)
+
+
+def exact_ring_of(
+    exprs: Iterable[Any] = (), *rings: Ring, trigonometric: bool = False
+) -> ExactRing:
+    """As `ring_of`, for callers that know of a symbol, or of no float, among the expressions."""
+    ring = ring_of(exprs, *rings, trigonometric=trigonometric)
+    assert isinstance(ring, ExactRing)
+    return ring
+
+
+def canonical(expr: Any) -> Any:
+    ring = ring_of([expr])
+    return ring.to_expr(ring(expr))
+
+
+def is_zero(expr: Any) -> bool:
+    ring = ring_of([expr])
+    return ring.is_zero(ring(expr))
+
+
+@lru_cache(maxsize=128)
+def _exact_ring(
+    units: frozenset[tuple[Seed, Fraction]], precision: int | None, trigonometric: bool, guard: int
+) -> ExactRing:
+    return ExactRing(Needs(dict(units), precision, trigonometric), guard)
+
+
+@lru_cache(maxsize=32)
+def _float_ring(precision: int, guard: int) -> FloatRing:
+    return FloatRing(precision, guard)

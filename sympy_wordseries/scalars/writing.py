@@ -1,0 +1,288 @@
+"""Elements of an exact ring as the SymPy expressions that a person would write."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from .cyclotomic import Factors, regrouped
+from .numbers import Scalar, digits_of, to_float, to_rational, vanishes
+from .polynomials import Term, assemble, sparse_terms
+from .quotient import Quotient
+from .seeds import ALGEBRAIC, EXPONENTIAL, FREE, IMAGINARY_UNIT, ROOT_OF_UNITY
+
+if TYPE_CHECKING:
+    from .exact import ExactRing
+
+MAX_FACTORED_TERMS = 400
+Phase = tuple[int, ...]  # twice the exponents of the angular generators, as halves occur
+
+
+class Writer:
+    """Polynomials come out expanded; fractions and trigonometric forms, factored."""
+
+    def __init__(self, ring: ExactRing) -> None:
+        self.ring, self.generators = ring, ring.generators
+        seeds = self.generators.seeds
+        self.exponentials = [i for i, seed in enumerate(seeds) if seed.kind == EXPONENTIAL]
+        self.angles = {
+            i: angle * sp.Rational(ring.needs.units[seeds[i]])
+            for i in (self.exponentials if ring.needs.trigonometric else ())
+            if (angle := seeds[i].base.as_coefficient(sp.I)) is not None
+        }
+        self.inert = {i for i in range(len(seeds)) if self._is_inert(i)}
+        self.inert.update([i for i, s in enumerate(seeds) if _is_prime_radical(s)][:1])
+        self._scaled = [i for i, scale in enumerate(self.generators.scales) if scale != 1]
+
+    def _is_inert(self, index: int) -> bool:
+        """Whether SymPy leaves the generator's powers alone in any product."""
+        seed, expr = self.generators.seeds[index], self.generators.expressions[index]
+        plain = seed.base.is_Symbol or isinstance(seed.base, (AppliedUndef, sp.Derivative))
+        return expr is sp.I or bool(seed.kind == FREE and plain and not seed.base.is_integer)
+
+    def number(self, value: Any) -> Any:
+        precision = self.ring.precision
+        return to_rational(value) if precision is None else to_float(value, precision)
+
+    def power(self, index: int, exponent: int) -> Any:
+        seed = self.generators.seeds[index]
+        fraction = self.ring.needs.units[seed] * exponent
+        if seed == ROOT_OF_UNITY:
+            angle = sp.pi * sp.Rational(fraction)
+            return sp.cos(angle) + sp.I * sp.sin(angle)
+        if seed.kind == EXPONENTIAL:
+            return sp.exp(self._argument(sp.Rational(fraction) * seed.base))
+        return seed.power(fraction)
+
+    def _argument(self, argument: Any) -> Any:
+        """A ratio such as 7974/10000 in an argument was a float on the way in."""
+        if self.ring.precision is None:
+            return argument
+        pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(argument))
+        digits = digits_of(self.ring.precision)
+        return sp.Add(*((c if max(abs(c.p), c.q) <= 12 else c.evalf(digits)) * x for c, x in pairs))
+
+    def expanded(self, terms: Iterable[Term], exact: bool = False) -> Any:
+        rows, number = list(terms), to_rational if exact else self.number
+        used = {index for _, pairs in rows for index, _ in pairs}
+        if len(rows) > 2 and used <= self.inert:
+            return assemble(rows, number, self.power)
+        total = sp.Add(*(sp.Mul(number(c), *(self.power(*x) for x in pairs)) for c, pairs in rows))
+        if self.generators.index(ROOT_OF_UNITY) in used and total.is_number:
+            real, imaginary = (0 if vanishes(x) else x for x in sp.expand(total).as_real_imag())
+            return real + sp.I * imaginary
+        return total
+
+    def laurent_terms(self, x: Scalar, limit: int | None = None) -> Iterable[Term] | None:
+        """The terms of a polynomial or monomial that `expression` would write just so."""
+        numerator, denominator = self.ring.parts(x)
+        if denominator and (len(numerator) > 1 or any(len(f.polynomial) > 1 for f in denominator)):
+            return None
+        special = [*self.angles, *self._scaled]
+        polynomials = [numerator, *(factor.polynomial for factor in denominator)]
+        if any(self.generators.uses(polynomial, special) for polynomial in polynomials):
+            return None
+        if not denominator:
+            return sparse_terms(numerator, limit)
+        below = tuple((_index_of(f.polynomial), -k) for f, k in denominator.items())
+        return [(c, pairs + below) for c, pairs in sparse_terms(numerator)]
+
+    def expression(self, x: Scalar) -> Any:
+        if not x:
+            return sp.S.Zero
+        terms = self.laurent_terms(x)
+        return self._product(*self._unscaled(x)) if terms is None else self.expanded(terms)
+
+    def _unscaled(self, x: Scalar) -> tuple[Any, Factors]:
+        """Numerator and denominator, with each radical's generator read as the radical itself."""
+        numerator, denominator = self.ring.parts(x)
+        below = [(factor.polynomial, power) for factor, power in denominator.items()]
+        for index in self._scaled:
+            images = list(self.generators.gens)
+            images[index] *= self.ring.polynomial(self.ring(self.generators.scales[index]))
+            numerator, below = (
+                numerator.compose(*images),
+                [(f.compose(*images), k) for f, k in below],
+            )
+            for n, (factor, power) in enumerate(below):
+                while power and not numerator % factor:
+                    numerator, power = numerator / factor, power - 1
+                below[n] = (factor, power)
+        return numerator, [(factor, power) for factor, power in below if power]
+
+    def _product(self, numerator: Any, below: Factors) -> Any:
+        content, above = self._numerator_factors(numerator)
+        below = [(f, -k) for f, k in regrouped(below, self.exponentials)]
+        forms = [regrouped(above, self.exponentials)]
+        waves = [
+            (f, k) for f, k in forms[0] if len(f) > 1 and self.generators.uses(f, self.exponentials)
+        ]
+        if sum(k for _, k in waves) > 1:  # a product of sines is not always shorter than their sum
+            joined = self.generators.reduce(math.prod(f**k for f, k in waves))
+            forms.append([(joined, 1), *(pair for pair in forms[0] if pair not in waves)])
+        products = [self._from_factors(content, form + below) for form in forms]
+        return products[0] if len(products) == 1 else min(products, key=sp.count_ops)
+
+    def _from_factors(self, content: Any, signed: Factors) -> Any:
+        unit, shift, factors = to_rational(content), [0] * len(self.angles), []
+        for polynomial, power in self._paired_conjugates(signed):
+            centre = self._centre(polynomial)
+            shift = [s + power * c for s, c in zip(shift, centre, strict=True)]
+            number, rest = self._primitive(self._fourier_series(polynomial, centre))
+            unit *= number**power
+            factors.append(rest**power)
+        if self.ring.precision is not None:
+            unit = unit.evalf(digits_of(self.ring.precision))
+        return sp.Mul(unit, *factors, sp.exp(sp.I * self._angle(tuple(shift))))
+
+    def _numerator_factors(self, numerator: Any) -> tuple[Any, Factors]:
+        small = len(numerator) <= MAX_FACTORED_TERMS and numerator.total_degree() <= 100
+        if small and self.ring.precision is None:
+            content, factors = numerator.factor()
+            return content, [(factor, int(power)) for factor, power in factors]
+        monomial = numerator.term_content()
+        powers = zip(self.generators.gens, monomial.degrees(), strict=True)
+        return 1, [(numerator / monomial, 1), *((gen, int(k)) for gen, k in powers if k)]
+
+    def _paired_conjugates(self, factors: Factors) -> Factors:
+        """5 + 4 cos(x) factors into two complex halves, which belong together again."""
+        kept, lopsided = [], dict[int, Any]()
+        for polynomial, power in factors:
+            if self._is_real_or_imaginary(polynomial):
+                kept.append((polynomial, power))
+            else:
+                lopsided[power] = self.generators.reduce(lopsided.get(power, 1) * polynomial)
+        return kept + [(polynomial, power) for power, polynomial in lopsided.items()]
+
+    def _is_real_or_imaginary(self, polynomial: Any) -> bool:
+        if not self.generators.uses(polynomial, self.angles):
+            return True
+        i = self.generators.index(IMAGINARY_UNIT)
+        series = self._fourier_series(polynomial, self._centre(polynomial))
+        return len({m[i] for c, _ in series for m in c.monoms()}) == 1
+
+    def _centre(self, polynomial: Any) -> Phase:
+        if not self.angles:
+            return ()
+        lowest, highest = polynomial.term_content().degrees(), polynomial.degrees()
+        return tuple(int(lowest[i] + highest[i]) for i in self.angles)
+
+    def _angle(self, phase: Phase) -> Any:
+        halves = zip(phase, self.angles.values(), strict=True)
+        return self._argument(sp.Add(*(sp.Rational(k, 2) * angle for k, angle in halves)))
+
+    def _fourier_series(self, polynomial: Any, centre: Phase) -> list[tuple[Any, Any]]:
+        """Pairs of a polynomial and the sine or cosine that it multiplies."""
+        groups = grouped(polynomial, list(self.angles))
+        phases = {
+            tuple(2 * k - c for k, c in zip(key, centre, strict=True)): part
+            for key, part in groups.items()
+        }
+        return [(self.ring.polynomial(c), wave) for c, wave in self._waves(phases)]
+
+    def _waves(self, phases: dict[Phase, Scalar]) -> list[tuple[Scalar, Any]]:
+        waves = []
+        for phase in sorted({max(key, _opposite(key)) for key in phases}):
+            if not any(phase):
+                waves.append((phases[phase], sp.S.One))
+                continue
+            up, down = phases.get(phase, 0), phases.get(_opposite(phase), 0)
+            angle = self._angle(phase)
+            waves += [(up + down, sp.cos(angle)), ((up - down) * self.ring(sp.I), sp.sin(angle))]
+        return [(x, wave) for c, wave in waves if (x := self.ring.tidy(c))]
+
+    def _primitive(self, series: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        """A sum as a constant times a sum without common factors."""
+        coefficients = [c for part, _ in series for c in part.coeffs()]
+        content: Any = sp.Rational(
+            math.gcd(*(int(c.p) for c in coefficients)), math.lcm(*(int(c.q) for c in coefficients))
+        )
+        exact = self.ring.precision is None or max(map(abs, coefficients)) < 1000 * content
+        if not exact:
+            content = to_rational(max(map(abs, coefficients)))
+        divisor, i = self.ring(content), self.generators.index(IMAGINARY_UNIT)
+        if i is not None and all(m[i] for part, _ in series for m in part.monoms()):
+            content, divisor = content * sp.I, divisor * self.generators.gens[i]
+        rest = sp.Add(
+            *(
+                term * wave
+                for part, wave in series
+                for term in self._summands(part / divisor, wave, exact)
+            )
+        )
+        return (-content, -rest) if rest.could_extract_minus_sign() else (content, rest)
+
+    def _summands(self, polynomial: Any, wave: Any, exact: bool) -> Sequence[Any]:
+        expr = self.expanded(sparse_terms(polynomial), exact)
+        return [expr] if wave == 1 else sp.Add.make_args(expr)
+
+    def collected(self, x: Scalar, variables: Collection[Any]) -> Any:
+        """A sum over the monomials in whatever depends on `variables`, each coefficient tidy."""
+        moving = [i for i, gen in enumerate(self.generators.expressions) if gen.has(*variables)]
+        numerator, denominator = self.ring.parts(x)
+        if not denominator and not self.generators.uses(numerator, [*self.angles, *self._scaled]):
+            return self.expression(x)
+        dependent = [f for f in denominator if self.generators.uses(f.polynomial, moving)]
+        plain = all(len(factor.polynomial) == 1 for factor in dependent)
+        if not plain or self.generators.uses(numerator, self._scaled):
+            return self.expression(x)
+        by_monomial: dict[Any, dict[Phase, Scalar]] = {}
+        for key, coefficient in laurent_coefficients(self.ring, x, moving).items():
+            exponents = dict(zip(moving, key, strict=True))
+            pairs = tuple((i, k) for i, k in exponents.items() if k and i not in self.angles)
+            phase = tuple(2 * exponents.get(i, 0) for i in self.angles)
+            by_monomial.setdefault(pairs, {})[phase] = coefficient
+        terms = [
+            sp.Mul(self.expression(c), wave, *(self.power(*pair) for pair in pairs))
+            for pairs, phases in by_monomial.items()
+            for c, wave in self._waves(phases)
+        ]
+        return sp.Add(*terms)
+
+
+def grouped(polynomial: Any, indices: Sequence[int]) -> dict[tuple[int, ...], Any]:
+    """The coefficients of a polynomial as one in the generators with these indices."""
+    if not indices:
+        return {(): polynomial}
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+    for monomial, coefficient in polynomial.terms():
+        rest = list(monomial)
+        for i in indices:
+            rest[i] = 0
+        groups.setdefault(tuple(int(monomial[i]) for i in indices), {})[tuple(rest)] = coefficient
+    return {key: polynomial.context().from_dict(terms) for key, terms in groups.items()}
+
+
+def laurent_coefficients(
+    ring: ExactRing, x: Scalar, indices: Sequence[int]
+) -> dict[tuple[int, ...], Scalar]:
+    """As `grouped`, for a fraction that has these generators below only as a monomial."""
+    numerator, denominator = ring.parts(x)
+    below, rest = dict.fromkeys(indices, 0), {}
+    for factor, power in denominator.items():
+        if ring.generators.uses(factor.polynomial, indices):
+            below[_index_of(factor.polynomial)] = power
+        else:
+            rest[factor] = power
+    return {
+        tuple(k - below[i] for k, i in zip(key, indices, strict=True)): (
+            ring.tidy(Quotient(part, rest)) if rest else part
+        )
+        for key, part in grouped(numerator, indices).items()
+    }
+
+
+def _index_of(generator: Any) -> int:
+    return int(generator.degrees().index(1))
+
+
+def _opposite(phase: Phase) -> Phase:
+    return tuple(-k for k in phase)
+
+
+def _is_prime_radical(seed: Any) -> bool:
+    return bool(seed.kind == ALGEBRAIC and seed.base.is_Integer and seed.base > 0)
