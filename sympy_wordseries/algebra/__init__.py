@@ -1,0 +1,1 @@
+"""Words, the shuffle algebra, coefficient families and Lie elements."""

@@ -1,0 +1,133 @@
+"""Iterated integrals: the solution of alpha' = alpha * beta(t), and its logarithm."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import WordSeriesError, brief
+from ..progress import tracked
+from ..scalars.numbers import as_expr, is_finite
+from ..scalars.rings import exact_ring_of
+from ..scalars.seeds import EXPONENTIAL
+from ..scalars.writing import laurent_coefficients
+from ..settings import expect
+from .exponential_polynomials import Solver, divided_power, integration_rule, pack, unpack
+from .family import Family, as_family
+from .letters import as_alphabet
+from .lie import LieElement
+from .truncation import Truncation
+
+
+def iterated_integrals(
+    rates: Any, t: Any, length: int | None = None, *, start: Any = 0, **truncation: Any
+) -> Family:
+    """The family alpha(t) with alpha' = alpha * beta(t) that is the unit at t = `start`.
+
+    `rates` is a dictionary from each letter a to lambda_a(t), or a whole family beta(t).
+    Polynomials times exponentials, sines and cosines are integrated in closed form. Other
+    functions go to SymPy, and what it cannot integrate stays an ``Integral``.
+
+    >>> t = sp.Symbol("t")
+    >>> alpha = ws.iterated_integrals({"a": 1, "b": sp.cos(t)}, t, length=2)
+    >>> alpha["ab"]
+    t*sin(t) + cos(t) - 1
+    """
+    expect(t, sp.Symbol, "t", "a Symbol")
+    beta, start = _field(rates, length, truncation), as_expr(start, "start")
+    if start.has(t):
+        raise WordSeriesError(f"start must not depend on {t}; got {start}.")
+    if start == 0:
+        return _in_closed_form(beta, t) or _by_sympy(beta, t, start)
+    shifted = _in_closed_form(beta.subs(t, t + start), t)
+    return shifted.subs(t, t - start) if shifted else _by_sympy(beta, t, start)
+
+
+def magnus(
+    rates: Any, t: Any, length: int | None = None, *, start: Any = 0, **truncation: Any
+) -> LieElement:
+    """The Magnus expansion: the logarithm of `iterated_integrals`, in the Lyndon basis.
+
+    Words read in time order, so for a matrix equation Y' = M(t) Y each bracket changes sign.
+
+    >>> t = sp.Symbol("t")
+    >>> ws.magnus({"A": 1, "B": t}, t, length=3)
+    t*A + t**2/2*B + t**3/12*[A,B] + t**5/240*[[A,B],B]
+    """
+    beta = _field(rates, length, truncation)
+    beta._require_algebra("rates")
+    return LieElement._from_family(iterated_integrals(beta, t, start=start).log())
+
+
+def _field(rates: Any, length: int | None, truncation: dict[str, Any]) -> Family:
+    if isinstance(rates, Mapping):
+        words = Truncation.of(as_alphabet(list(rates), "rates"), length, **truncation)
+        pairs = zip(words.letters, rates.values(), strict=True)
+        return Family._from_pairs(words, [([x], r) for x, r in pairs if words.codes[x] in words])
+    beta = as_family(rates, "rates, if not a dictionary,")
+    if beta[()] != 0:
+        raise WordSeriesError(
+            f"rates must have 0 for the empty word; it has {brief(beta[()])}. Subtract that."
+        )
+    return beta if length is None and not truncation else beta.truncated(length, **truncation)
+
+
+def _in_closed_form(beta: Family, t: Any) -> Family | None:
+    """None unless every coefficient is an exponential polynomial."""
+    given = exact_ring_of([t], beta._ring).generators
+    waves = [
+        (seed, x)
+        for seed, x in zip(given.seeds, given.expressions, strict=True)
+        if x.has(t) and x != t
+    ]
+    rates = [sp.Rational(given.units[seed]) * seed.base / t for seed, _ in waves]
+    if any(seed.kind != EXPONENTIAL for seed, _ in waves) or any(rate.has(t) for rate in rates):
+        return None
+    ring = exact_ring_of([t, *rates], beta._ring)
+    indices = [ring.generators.expressions.index(x) for x in (t, *(x for _, x in waves))]
+    field = {}
+    for level in beta._moved(beta._truncation, ring):
+        for code, x in level.items():
+            below = [
+                f.polynomial
+                for f in ring.parts(x)[1]
+                if ring.generators.uses(f.polynomial, indices)
+            ]
+            if any(len(f) > 1 or ring.generators.uses(f, indices[:1]) for f in below):
+                return None
+            field[code] = {
+                (pack(key), m): c * math.factorial(m)
+                for (m, *key), c in laurent_coefficients(ring, x, indices).items()
+            }
+    slopes, gens = [ring(rate) for rate in rates], [ring.generators.gens[i] for i in indices[1:]]
+
+    def rate(key: int) -> Any:
+        return ring.total(k * x for k, x in zip(unpack(key, len(gens)), slopes, strict=True))
+
+    def exponential(key: int) -> Any:
+        return math.prod(map(ring.power, gens, unpack(key, len(gens))))
+
+    solver = Solver(ring, integration_rule(ring, rate), exponential, divided_power(ring, ring(t)))
+    return Family._new(beta._truncation, ring, solver.solve(beta._truncation, field))
+
+
+def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
+    truncation = beta._truncation
+    alpha = {"": sp.S.One}
+    words = [word for n in range(1, truncation.bound + 1) for word in truncation.words(n)]
+    for word in tracked(words, "Integrals"):
+        s = sp.Symbol(f"{t.name}_{len(word)}", **t.assumptions0)
+        s = s.as_dummy() if s in beta.free_symbols | start.free_symbols else s
+        integrand = sp.Add(*(alpha[word[:n]] * beta._expr(word[n:]) for n in range(len(word))))
+        integral = sp.Integral(integrand.subs(t, s), (s, start, t))
+        symbolic = integrand.has(AppliedUndef, sp.Integral)
+        alpha[word] = integral if symbolic else integral.doit(conds="none")
+        if not is_finite(alpha[word]):
+            raise WordSeriesError(
+                f"The integral of {brief(integrand)} diverges at {t} = {start}. Give another start=."
+            )
+    return Family._from_exprs(truncation, alpha)

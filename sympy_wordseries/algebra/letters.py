@@ -1,0 +1,79 @@
+"""Letters, the ways to spell a word, and how both are shown."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..scalars.names import label_latex
+from .display import Label
+
+Letter = str | int | tuple[int, ...]
+Letters = tuple[Letter, ...]
+
+
+def as_letter(value: Any) -> Letter:
+    if isinstance(value, (str, sp.Symbol)) and str(value):
+        return str(value)
+    try:
+        if isinstance(value, Iterable) and not isinstance(value, (str, bytes, set, dict)):
+            if vector := tuple(map(_integer, value)):
+                return vector
+        return _integer(value)
+    except TypeError:
+        raise WordSeriesError(
+            f"A letter must be a name, an integer or a tuple of integers; got {brief(value)}."
+        ) from None
+
+
+def _integer(value: Any) -> int:
+    if isinstance(value, bool):
+        raise TypeError
+    return operator.index(value)
+
+
+def as_letters(value: Any) -> Letters:
+    """A string is read one character to a letter; a lone integer is a word of one letter."""
+    if hasattr(value, "letters"):
+        return tuple(value.letters)
+    if isinstance(value, Iterable) and not isinstance(value, (set, frozenset, dict, bytes)):
+        return tuple(map(as_letter, value))
+    return (as_letter(value),)
+
+
+def as_alphabet(value: Any, name: str = "alphabet") -> Letters:
+    if isinstance(value, (set, frozenset)):
+        value = sorted(map(as_letter, value), key=letter_order)
+    if not isinstance(value, Iterable) and not hasattr(value, "letters"):
+        raise WordSeriesError(f"{name} must be a string or a list of letters; got {brief(value)}.")
+    letters = as_letters(value)
+    if len(set(letters)) < len(letters):
+        raise WordSeriesError(f"{name} must list each letter once; got {brief(value)}.")
+    return letters
+
+
+def letter_order(letter: Letter) -> tuple[str, Any]:
+    return type(letter).__name__, letter
+
+
+def letter_label(letter: Letter) -> Label:
+    if isinstance(letter, str):
+        return Label(letter, label_latex(letter))
+    text = f"({','.join(map(str, letter))})" if isinstance(letter, tuple) else str(letter)
+    return Label(text, text)
+
+
+def word_label(letters: Letters) -> Label:
+    if not letters:
+        return Label("()", r"\emptyset")
+    plain, typeset = zip(*map(letter_label, letters), strict=True)
+    if all(
+        isinstance(x, tuple) or (isinstance(x, str) and len(x) == 1 and x.isalpha())
+        for x in letters
+    ):
+        return Label("".join(plain), " ".join(typeset))
+    return Label(f"({','.join(plain)})", f"({','.join(typeset)})")

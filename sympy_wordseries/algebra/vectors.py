@@ -1,0 +1,263 @@
+"""The part that families, Lie elements and shuffle elements share: a coefficient for each word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..progress import tracked
+from ..scalars.base import Ring
+from ..scalars.exact import ExactRing
+from ..scalars.formula import Formula, RingFormula
+from ..scalars.numbers import Scalar, as_expr
+from ..scalars.rings import is_zero, ring_of
+from ..storage import Call
+from .convolution import Convolution
+from .display import Block, Combination, Label, formula_block
+from .letters import as_alphabet, word_label
+from .symbolic import Edit, Opaque, Symbolic
+from .truncation import Levels, Truncation
+from .word import Word
+
+V = TypeVar("V", bound="WordVector")
+
+
+class WordVector(Symbolic):
+    """Coefficients live in a ring, and become SymPy expressions one at a time, on demand."""
+
+    __slots__ = ("_given", "_levels", "_ring", "_truncation")
+    _truncation: Truncation
+    _ring: Ring
+    _levels: Levels
+    _given: dict[str, Any]  # expressions as the user wrote them, or factored or expanded them
+
+    def __new__(
+        cls: type[V],
+        coefficients: Any,
+        alphabet: Any = None,
+        length: int | None = None,
+        *,
+        words: Any = None,
+        weights: Any = None,
+        weight: int | None = None,
+    ) -> V:
+        if isinstance(alphabet, Opaque):
+            truncation = alphabet.value
+        else:
+            truncation = Truncation.of(as_alphabet(alphabet), length, words, weights, weight)
+        return cls._from_pairs(truncation, pairs_of(coefficients))
+
+    @classmethod
+    def _from_pairs(cls: type[V], truncation: Truncation, pairs: Iterable[tuple[Any, Any]]) -> V:
+        given: dict[str, Any] = {}
+        for word, value in pairs:
+            code = cls._locate(truncation, word)
+            expr = as_expr(value, f"The coefficient of {brief(word)}")
+            given[code] = given[code] + expr if code in given else expr
+        return cls._from_exprs(truncation, given)
+
+    @classmethod
+    def _from_exprs(cls: type[V], truncation: Truncation, given: dict[str, Any]) -> V:
+        ring = ring_of(given.values())
+        values = {code: ring(given[code]) for code in tracked(given, "Coefficients")}
+        levels = truncation.levels({k: x for k, x in values.items() if not ring.is_zero(x)})
+        return cls._new(truncation, ring, levels, given)
+
+    @classmethod
+    def _new(
+        cls: type[V],
+        truncation: Truncation,
+        ring: Ring,
+        levels: Levels,
+        given: dict[str, Any] | None = None,
+    ) -> V:
+        obj = sp.Expr.__new__(cls)
+        obj._truncation, obj._ring, obj._levels, obj._given = truncation, ring, levels, given or {}
+        return obj
+
+    @classmethod
+    def _locate(cls, truncation: Truncation, word: Any) -> str:
+        return truncation.locate(word)
+
+    @property
+    def _algebra(self) -> Convolution:
+        return Convolution(self._truncation, self._ring)
+
+    def _with(self: V, levels: Levels) -> V:
+        return self._new(self._truncation, self._ring, levels)
+
+    def _codes(self) -> Iterator[str]:
+        return (code for level in self._levels for code in sorted(level))
+
+    def _size(self) -> int:
+        return sum(map(len, self._levels))
+
+    def _value(self, code: str) -> Scalar:
+        return self._levels[self._truncation.weight(code)].get(code, 0)
+
+    def _expr(self, code: str) -> Any:
+        value = self._value(code)
+        if not value:
+            return sp.S.Zero
+        return self._given[code] if code in self._given else self._ring.to_expr(value)
+
+    def _formula(self, code: str) -> Formula:
+        if code in self._given:
+            return Formula(self._given[code])
+        return RingFormula(self._ring, self._value(code))
+
+    def __getitem__(self, word: Any) -> Any:
+        return self._expr(self._locate(self._truncation, word))
+
+    def items(self) -> list[tuple[Word, Any]]:
+        """The pairs of word and coefficient that are not zero, shortest words first."""
+        decode, codes = self._truncation.decode, tracked(list(self._codes()), "Expressions")
+        return [(Word._of(decode(code)), self._expr(code)) for code in codes]
+
+    def __bool__(self) -> bool:
+        return any(self._levels)
+
+    def _moved(self, truncation: Truncation, ring: Ring) -> Levels:
+        """The levels over fewer words, or a reordered alphabet, and in a larger ring."""
+        levels = self._levels
+        if truncation != self._truncation:
+            table = self._truncation.recoding(truncation)
+            pairs = ((code.translate(table), x) for level in levels for code, x in level.items())
+            levels = truncation.levels({code: x for code, x in pairs if code in truncation})
+        if ring is not self._ring:
+            lift = ring.lifter(self._ring)
+            levels = [{k: y for k, x in level.items() if (y := lift(x))} for level in levels]
+        return levels
+
+    def _shared_truncation(self, other: WordVector) -> Truncation:
+        return self._truncation.common(other._truncation)
+
+    def _beside(self, other: WordVector) -> tuple[Convolution, Levels, Levels]:
+        truncation = self._shared_truncation(other)
+        ring = self._ring if self._ring is other._ring else ring_of((), self._ring, other._ring)
+        left, right = self._moved(truncation, ring), other._moved(truncation, ring)
+        return Convolution(truncation, ring), left, right
+
+    def _operand(self: V, other: Any) -> V:
+        """The other side of a sum, as an object of this class."""
+        if type(other) is type(self):
+            return other
+        if isinstance(other, (int, sp.Integer)) and other == 0:
+            return self._with(self._truncation.empty())
+        raise WordSeriesError(
+            f"A {type(self).__name__} cannot be combined with the {type(other).__name__} "
+            f"{brief(other)}. Convert one of them first."
+        )
+
+    def _plus(self, other: Any) -> Any:
+        algebra, left, right = self._beside(self._operand(other))
+        return self._new(algebra.truncation, algebra.ring, algebra.add(left, right))
+
+    def _scaled(self, factor: Any) -> Any:
+        expr = as_expr(factor, "A factor")
+        algebra = Convolution(self._truncation, ring_of([expr], self._ring))
+        levels = self._moved(self._truncation, algebra.ring)
+        return self._new(self._truncation, algebra.ring, algebra.scale(levels, algebra.ring(expr)))
+
+    def _divided(self, divisor: Any) -> Any:
+        return self._scaled(reciprocal(divisor))
+
+    def _edited(self: V, edit: Edit) -> V:
+        def edited(code: str) -> Any:
+            place = f"the coefficient of {word_label(self._truncation.decode(code)).plain}"
+            return as_expr(edit(self._expr(code), place), place.capitalize())
+
+        codes = tracked(list(self._codes()), "Coefficients")
+        return self._from_exprs(self._truncation, {code: edited(code) for code in codes})
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        ring = self._ring
+        if not isinstance(ring, ExactRing):
+            return set()
+        unseen, found = dict(enumerate(ring.generators.expressions)), set()
+        for level in self._levels:
+            for x in level.values():
+                numerator, denominator = ring.parts(x)
+                for polynomial in (numerator, *(factor.polynomial for factor in denominator)):
+                    for i in [i for i in unseen if ring.generators.uses(polynomial, [i])]:
+                        found |= unseen.pop(i).free_symbols
+        return found
+
+    def _same_words(self, other: WordVector) -> bool:
+        mine, theirs = self._truncation, other._truncation
+        return set(mine.letters) == set(theirs.letters) and mine == theirs.over(mine.letters)
+
+    def __eq__(self, other: object) -> bool:
+        if self is other or (isinstance(other, (int, sp.Integer)) and other == 0):
+            return self is other or not self
+        if not isinstance(other, WordVector) or type(other) is not type(self):
+            return False
+        if not self._same_words(other):
+            return False
+        if not (self and other) or (self._ring.precision is None) != (
+            other._ring.precision is None
+        ):
+            return not (self or other)
+        if self._ring.precision is not None:  # what shows counts, and the guard bits do not
+            return _rounded(self) == _rounded(other)
+        algebra, left, right = self._beside(other)
+        rest = algebra.subtract(left, right)
+        return all(algebra.ring.is_zero(x) for level in rest for x in level.values())
+
+    def __hash__(self) -> int:
+        # Equal coefficients have many forms, so only the words with a coefficient can be hashed.
+        if self._mhash is None:
+            support = [self._truncation.decode(code) for level in self._levels for code in level]
+            self._mhash = hash(frozenset(support)) if support else 0
+        return self._mhash
+
+    def _build_args(self) -> tuple[Any, ...]:
+        return sp.Tuple(*(sp.Tuple(*pair) for pair in self.items())), Opaque(self._truncation)
+
+    def _stored_pairs(self) -> list[tuple[Any, Any]]:
+        return [(list(word.letters), x) for word, x in self.items()]
+
+    def _call(self) -> Call:
+        truncation = self._truncation
+        return (self._stored_pairs(), list(truncation.letters)), truncation.keywords()
+
+    def _label(self, code: str) -> Label:
+        return word_label(self._truncation.decode(code))
+
+    def _combination(self) -> Combination:
+        return Combination(
+            self._size(),
+            lambda: ((self._formula(code), self._label(code)) for code in self._codes()),
+        )
+
+    def _blocks(self) -> list[Block]:
+        return [formula_block(self._combination())]
+
+
+def _rounded(vector: WordVector) -> dict[Word, Any]:
+    pairs = ((word, ring_of([x]), x) for word, x in vector.items())
+    return {word: ring.to_expr(ring(x)) for word, ring, x in pairs}
+
+
+def reciprocal(divisor: Any) -> Any:
+    expr = as_expr(divisor, "A divisor")
+    if is_zero(expr):
+        raise WordSeriesError(f"Cannot divide by {expr}, which is zero.")
+    return 1 / expr
+
+
+def pairs_of(coefficients: Any) -> list[tuple[Any, Any]]:
+    if isinstance(coefficients, Word):
+        return [(coefficients, 1)]
+    try:
+        has_items = isinstance(coefficients, (Mapping, sp.Dict, WordVector))
+        return [(word, x) for word, x in (coefficients.items() if has_items else coefficients)]
+    except (TypeError, ValueError):
+        raise WordSeriesError(
+            "coefficients must be a dictionary from words to coefficients, such as {'ab': 1}; "
+            f"got {brief(coefficients)}."
+        ) from None
