@@ -11,7 +11,7 @@ from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from ..scalars.formula import Formula, joined
-from ..scalars.names import sentence_latex
+from ..scalars.names import label_latex, sentence_latex
 
 ROWS_SHOWN = 24
 TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of that
@@ -41,6 +41,10 @@ class Label(NamedTuple):
 
 def prose(text: str) -> Label:
     return Label(text, sentence_latex(text))
+
+
+def indexed_label(name: str, index: object) -> Label:
+    return Label(f"{name}{index}", f"{{{label_latex(name)}}}_{{{index}}}")
 
 
 class Combination:
@@ -78,6 +82,7 @@ class Block(NamedTuple):
     size: int
     joint: str = "="
     heading: tuple[Label, Label] | None = None
+    whole: bool = False  # never shortened
 
 
 def formula_block(cell: Cell) -> Block:
@@ -106,7 +111,7 @@ def _more(count: int, noun: str) -> str:
 
 def _shown(block: Block, short: bool) -> tuple[list[Row], int | None, Label | None]:
     """The rows to show, how many terms of each, and the note on the rows left out."""
-    if not short:
+    if block.whole or not short:
         return list(block.rows), None, None
     rows = list(itertools.islice(block.rows, ROWS_SHOWN))
     note = prose(f"({_more(block.size - len(rows), 'row')})") if len(rows) < block.size else None

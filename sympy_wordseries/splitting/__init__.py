@@ -1,0 +1,1 @@
+"""Splitting methods: their values, catalogue, order conditions, solutions and errors."""

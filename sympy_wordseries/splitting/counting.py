@@ -1,0 +1,81 @@
+"""The number of independent order conditions, without forming them."""
+
+from __future__ import annotations
+
+import math
+import string
+from typing import Any
+
+import sympy as sp
+
+from ..errors import WordSeriesError
+from ..settings import one_of, whole_number
+from .theory import Theory, as_orders, conjugation, lyndon_count, require_two_parts
+
+KINDS = ("splitting", "composition", "adjoint")
+
+
+def count_conditions(
+    order: Any,
+    kind: str = "splitting",
+    *,
+    parts: int = 2,
+    symmetric: bool = False,
+    problem: str = "general",
+    effective: bool = False,
+    by_order: bool = False,
+) -> Any:
+    """How many independent conditions an order, or a generalized order, imposes.
+
+    `kind` is ``"splitting"``, ``"composition"`` (of a symmetric method) or ``"adjoint"`` (method and
+    adjoint). With `by_order`, the result lists those that are new at each order.
+
+    >>> ws.count_conditions(8, problem="rkn", by_order=True)
+    [2, 1, 2, 2, 4, 5, 10, 14]
+    >>> ws.count_conditions((10, 6, 4), symmetric=True)
+    9
+    """
+    orders = as_orders(order)
+    names = tuple(string.ascii_uppercase) + tuple(range(whole_number(parts, "parts", 2)))
+    theory = Theory.of_parts(names[:parts], problem)
+    if len(orders) > 1:
+        require_two_parts(theory.letters, "A generalized order")
+        refuse_effective_and_generalized(effective)
+    if one_of(kind, "kind", KINDS) != "splitting":
+        if len(orders) > 1 or theory.rkn:
+            raise WordSeriesError(
+                'The conditions of a composition know no parts: use kind="splitting" with a '
+                'generalized order or with problem="rkn".'
+            )
+        theory = Theory.of_composition(orders[0], 1 if kind == "adjoint" else 2, kind == "adjoint")
+    counts = [
+        0 if symmetric and n % 2 == 0 else _new_conditions(theory, orders, n, effective)
+        for n in range(1, orders[0] + 1)
+    ]
+    return counts if by_order else sum(counts)
+
+
+def refuse_effective_and_generalized(effective: bool) -> None:
+    if effective:
+        raise WordSeriesError(
+            "effective=True takes a single order. For a generalized order, give the kernel a "
+            "symbolic processor with pre=, and leave effective out."
+        )
+
+
+def _new_conditions(theory: Theory, orders: tuple[int, ...], n: int, effective: bool) -> int:
+    if n > orders[-1]:
+        kicks = [j for j, reach in enumerate(orders, 1) if n <= reach]
+        return sum(
+            len(theory.forms(n, j)) if theory.rkn else _two_letter_count(n, j) for j in kicks
+        )
+    if theory.rkn:
+        return len(conjugation(theory, n).remaining if effective else theory.forms(n))
+    # Bracketing with the vector field is one to one, but for the field itself.
+    removable = lyndon_count(theory.weights, n - 1) - (n == 2) if effective else 0
+    return lyndon_count(theory.weights, n) - removable
+
+
+def _two_letter_count(length: int, kicks: int) -> int:
+    divisors = sp.divisors(math.gcd(length, kicks))
+    return sum(int(sp.mobius(d)) * math.comb(length // d, kicks // d) for d in divisors) // length

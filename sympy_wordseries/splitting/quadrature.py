@@ -1,0 +1,189 @@
+"""A method as a quadrature rule, and its order conditions in that form."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from ..algebra.display import Block, Displayed, Row
+from ..algebra.letters import word_label
+from ..algebra.lyndon import lyndon_codes
+from ..algebra.truncation import index_of
+from ..algebra.word import Word
+from ..errors import WordSeriesError, brief
+from ..scalars.formula import Formula
+from ..scalars.rings import canonical
+from ..settings import check_size, whole_number
+from ..storage import Call, StoredValue
+from .theory import as_orders, lyndon_count, require_two_parts
+
+if TYPE_CHECKING:
+    from .method import Splitting
+
+
+def weights_and_abscissas(method: Splitting) -> list[tuple[Any, Any]]:
+    require_two_parts(method.parts, "A quadrature rule")
+    pairs, elapsed = [], sp.S.Zero
+    for flow in method.flows:
+        if flow.gradient != 0:
+            raise WordSeriesError(
+                "A method with force gradients has no quadrature rule; use step()."
+            )
+        if flow.part == method.parts[0]:
+            elapsed = canonical(elapsed + flow.time)
+        else:
+            pairs.append((flow.time, elapsed))
+    return pairs
+
+
+def associated_rule(method: Splitting, dimension: int) -> list[tuple[Any, Any]]:
+    """A repeated abscissa divides the weight by the factorial of its count."""
+    pairs = weights_and_abscissas(method)
+    if dimension == 1:
+        return pairs
+    check_size(math.comb(len(pairs) + dimension - 1, dimension), "points")
+    return [
+        (
+            sp.Mul(*(pairs[j][0] ** n / sp.factorial(n) for j, n in Counter(chosen).items())),
+            tuple(pairs[j][1] for j in chosen),
+        )
+        for chosen in itertools.combinations_with_replacement(range(len(pairs)), dimension)
+    ]
+
+
+def quadrature_conditions(
+    order: Any, stages: Any = None, *, symmetric: bool = False
+) -> QuadratureConditions:
+    """The order conditions as papers print them: sums in b[j] and c[j] = a[1] + ... + a[j].
+
+    `stages` is the upper limit of the sums, by default the symbol s. A symmetric method needs only
+    the conditions of odd order, and `symmetric` leaves out the others.
+
+    >>> ws.quadrature_conditions(2)
+    (0): c[s] = 1
+    (1): Sum(b[j], (j, 1, s)) = 1
+    (2): Sum(b[j]*c[j], (j, 1, s)) = 1/2
+    """
+    return QuadratureConditions(order, stages, symmetric=symmetric)
+
+
+class QuadratureConditions(StoredValue, Displayed):
+    """A sequence of equations; see `quadrature_conditions`.
+
+    The word (k1,...,kn) says that the cubature rule is exact for the monomial with exponents k - 1.
+    The word (0) says that the a[j] sum to 1.
+
+    >>> ws.quadrature_conditions(2).explicit(2)
+    [Eq(c[2], 1), Eq(b[1] + b[2], 1), Eq(b[1]*c[1] + b[2]*c[2], 1/2)]
+    """
+
+    b, c = sp.IndexedBase("b"), sp.IndexedBase("c")
+
+    def __init__(self, order: Any, stages: Any = None, *, symmetric: bool = False) -> None:
+        self._orders, self._symmetric = as_orders(order), bool(symmetric)
+        if stages is None:
+            stages = sp.Symbol("s", integer=True, positive=True)
+        self.stages = (
+            stages
+            if isinstance(stages, sp.Symbol)
+            else sp.Integer(whole_number(stages, "stages", 1))
+        )
+        check_size(2 ** min(self._orders[-1], 999) * lyndon_count((1, 1), self._orders[-1]), "sums")
+        self._indices = [
+            tuple(index_of(x) + 1 for x in code)
+            for n in range(1, self._orders[0] + 1, 2 if symmetric else 1)
+            for code in lyndon_codes(range(1, n + 1), n, lambda w, n=n: n <= self._reach(len(w)))  # type: ignore[misc]
+        ]
+        self._equations = [sp.Eq(self.c[self.stages], 1), *map(self._equation, self._indices)]
+
+    def _reach(self, length: int) -> int:
+        return self._orders[min(length, len(self._orders)) - 1]
+
+    def _equation(self, exponents: Sequence[int]) -> Any:
+        """Terms with equal indices have sums of their own, so that the others are strict."""
+        sums = []
+        for cuts in itertools.product((False, True), repeat=len(exponents) - 1):
+            ends = [*(n for n, cut in enumerate(cuts, 1) if cut), len(exponents)]
+            runs = [exponents[i:j] for i, j in zip([0, *ends], ends, strict=False)]
+            names = ["j"] if len(runs) == 1 else [f"j_{n}" for n in range(1, len(runs) + 1)]
+            j = [sp.Symbol(name * (1 + (name == str(self.stages))), integer=True) for name in names]
+            summand = sp.Mul(
+                *(
+                    self.b[i] ** len(k) * self.c[i] ** (sum(k) - len(k))
+                    for i, k in zip(j, runs, strict=True)
+                )
+            )
+            limits = [
+                (i, 1, upper)
+                for i, upper in zip(j, [*(i - 1 for i in j[1:]), self.stages], strict=True)
+            ]
+            sums.append(sp.Sum(summand, *limits) / math.prod(math.factorial(len(k)) for k in runs))
+        return sp.Eq(
+            sp.Add(*sums),
+            sp.Rational(1, math.prod(itertools.accumulate(exponents))),
+            evaluate=False,
+        )
+
+    @property
+    def words(self) -> list[Word]:
+        return [Word(letters) for letters in [(0,), *self._indices]]
+
+    def __len__(self) -> int:
+        return len(self._equations)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._equations)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._equations[index]
+
+    def explicit(self, stages: Any) -> list[Any]:
+        """The sums written out for a number of stages, or for the a and b of a method."""
+        values = {}
+        if hasattr(stages, "flows"):
+            rule = weights_and_abscissas(stages)
+            total = sp.Add(*(x.time for x in stages.flows if x.part == stages.parts[0]))
+            for j, (weight, abscissa) in enumerate([*rule, (sp.S.Zero, total)], 1):
+                values |= {self.b[j]: weight, self.c[j]: abscissa}
+        count = len(values) // 2 or whole_number(stages, "stages", 1)
+        if not self.stages.is_Symbol and (values or count != self.stages):
+            raise WordSeriesError(
+                f"These sums run to {self.stages}, so they cannot take {brief(stages)}. Leave stages out."
+            )
+        written = QuadratureConditions(self._orders, count, symmetric=self._symmetric)
+        return [
+            sp.Eq(sp.expand(_written_out(x.lhs).xreplace(values)), x.rhs, evaluate=False)
+            for x in written
+        ]
+
+    def subs(self, *args: Any, **options: Any) -> list[Any]:
+        """The equations after a substitution, such as a number for s."""
+        return [sp.Eq(x.lhs.subs(*args, **options), x.rhs, evaluate=False) for x in self]
+
+    def _call(self) -> Call:
+        return (self._orders, self.stages), {"symmetric": self._symmetric}
+
+    def _blocks(self) -> list[Block]:
+        rows = [
+            Row(word_label(w.letters), Formula(x.lhs), Formula(x.rhs))
+            for w, x in zip(self.words, self, strict=True)
+        ]
+        return [Block(rows, len(rows), ":")]
+
+
+def _written_out(expr: Any) -> Any:
+    def terms(total: Any) -> Any:
+        indices = [limit[0] for limit in total.limits]
+        chosen = itertools.combinations(
+            map(sp.Integer, range(1, total.limits[-1][2] + 1)), len(indices)
+        )
+        return sp.Add(
+            *(total.function.xreplace(dict(zip(indices, j, strict=True))) for j in chosen)
+        )
+
+    return expr.xreplace({total: terms(total) for total in expr.atoms(sp.Sum)})

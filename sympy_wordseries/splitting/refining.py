@@ -1,0 +1,131 @@
+"""Polishing an approximate solution of order conditions to any number of digits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.truncation import Truncation
+from ..errors import WordSeriesError, brief
+from ..progress import tracked
+from ..scalars.floating import FloatRing, evaluate
+from ..scalars.numbers import dyadic, rationalized, shortest_decimal, to_rational
+from ..settings import check_size
+from .checking import Judge
+from .flows import SHORTEST_ROUNDED
+from .method import Splitting
+from .problem import Problem, System
+
+MAX_STEPS = 60
+
+
+def polish(
+    systems: Sequence[System], unknowns: Sequence[Any], start: Sequence[Any], digits: int
+) -> list[Any] | None:
+    """Gauss-Newton steps of least length, as Floats; None if they do not converge."""
+    check_size(digits**2, "steps", "Ask for fewer digits")
+    result = FloatRing(sp.Float(1, digits)._prec, 0)
+    ring = FloatRing(2 * result.precision + 150, 0)
+    context, real = ring.context, not any(x.imag for x in start)
+    entries = [[rationalized(x) for flow in flows for x in flow[1:]] for _, flows in systems]
+
+    def residuals(point: Any) -> Any:
+        exact = (
+            to_rational(dyadic(x.real._mpf_)) + sp.I * to_rational(dyadic(x.imag._mpf_))
+            for x in point
+        )
+        rule, rows = dict(zip(unknowns, exact, strict=True)), []
+        for (conditions, _), exprs in zip(systems, entries, strict=True):
+            values, weight = (
+                [ring(x.xreplace(rule)) for x in exprs],
+                Truncation((), 0, conditions.theory.weights).weight,
+            )
+            found = conditions.residuals(ring, list(zip(values[::2], values[1::2], strict=True)))
+            rows += [context.convert(x) * math.factorial(weight(w)) for w, x in found.items()]
+        return [x.real for x in rows] + [x.imag for x in rows if real] if real else rows
+
+    point, step = [context.convert(x) for x in start], context.ldexp(1, -context.prec // 2)
+    for _ in tracked(range(MAX_STEPS), "Polishing"):
+        values = residuals(point)
+        size = context.norm(values)
+        if size < context.mpf(10) ** -(digits + 8):
+            floor = context.mpf(10) ** -(digits + 2)
+            return [result.to_expr(context.chop(x, floor)) for x in point]
+        moved = (
+            residuals([x + step * (i == j) for i, x in enumerate(point)]) for j in range(len(point))
+        )
+        columns = [
+            [(y - x) / step for x, y in zip(values, column, strict=True)] for column in moved
+        ]
+        normal = context.matrix(
+            [[context.fdot(v, u, conjugate=True) for v in columns] for u in columns]
+        )
+        gradient = [context.fdot(values, u, conjugate=True) for u in columns]
+        # The damping keeps the step out of the directions in which the solution is free.
+        change = context.lu_solve(normal + size**1.5 * context.eye(len(point)), gradient)
+        point = [x - dx for x, dx in zip(point, change, strict=True)]
+    return None
+
+
+def refine(method: Splitting, digits: int) -> Splitting:
+    """Equal entries stay equal, short decimals stay as they are, and every order found is kept."""
+    if method.free_symbols:
+        raise WordSeriesError(
+            f"refine needs values for {brief(method.free_symbols)}. Use .subs() first."
+        )
+    if method.digits is None:
+        return method.evalf(digits)
+    judge, unknowns = Judge(method), dict[Any, Any]()
+    if not judge.order():
+        raise WordSeriesError(f"The method has no order to refine: {judge.inconsistency()}.")
+
+    def unknown(x: Any) -> Any:
+        places = (
+            -int(shortest_decimal(number).as_tuple().exponent) for number in x.atoms(sp.Float)
+        )
+        if max(places, default=0) <= min(SHORTEST_ROUNDED, (method.digits or 0) // 2):
+            return rationalized(x)
+        return unknowns.setdefault(rationalized(x), sp.Dummy())
+
+    ansatz = method.applyfunc(unknown)
+    systems = [problem.system for problem in _problems_met(judge, ansatz)]
+    values = (
+        polish(
+            systems,
+            list(unknowns.values()),
+            [evaluate(x, 4 * digits + 64) for x in unknowns],
+            digits,
+        )
+        if unknowns
+        else []
+    )
+    if values is None:
+        raise WordSeriesError("No exact solution of the order conditions lies near this table.")
+    return with_values(ansatz, list(unknowns.values()), values, digits)
+
+
+def _problems_met(judge: Judge, ansatz: Splitting) -> list[Problem]:
+    order = judge.order()
+    problems = [Problem(ansatz, (order,))]
+    if len(ansatz.parts) == 2:
+        generalized, rkn = judge.generalized_order(), judge.order("rkn")
+        problems += [Problem(ansatz, generalized)] * (generalized[0] > order)
+        problems += [Problem(ansatz, (rkn,), "rkn")] * (rkn > order)
+    for problem in ("general", "rkn")[: 1 + (len(ansatz.parts) == 2)]:
+        effective = judge.order(problem, effective=True)
+        if effective > judge.order(problem):
+            problems.append(Problem(ansatz, (effective,), problem, effective=True))
+    return problems
+
+
+def with_values(
+    ansatz: Splitting, unknowns: Sequence[Any], values: Sequence[Any], digits: int | None
+) -> Splitting:
+    method = ansatz.xreplace(dict(zip(unknowns, values, strict=True)))
+    if digits is not None:
+        method = method.applyfunc(lambda x: x if x.is_Rational else rationalized(x).evalf(digits))
+    args, keywords = method._call()
+    return type(method)(*args, **keywords | {"digits": digits})

@@ -1,0 +1,91 @@
+"""The report on a method."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..algebra.display import Block, Cell, Displayed, Label, Row, formula_block, prose
+from ..scalars.floating import context_with
+from ..storage import Call, StoredValue
+from .checking import Judge, Verdict
+
+if TYPE_CHECKING:
+    from .method import Splitting
+
+
+class MethodReport(StoredValue, Displayed):
+    """What `Splitting.check` finds. `residuals` has (order, largest residual, limit) rows.
+
+    >>> report = ws.method("Yoshida 8A").check()
+    >>> report.order, report.accurate_digits, report.symmetric
+    (8, 12, True)
+    """
+
+    def __init__(self, method: Splitting, tolerance: float | None = None) -> None:
+        judge = Judge(method, tolerance)
+        self.method, self.tolerance = method, judge.tolerance
+        self.order, self.symmetric, self.cost = judge.order(), judge.is_symmetric(), method.cost()
+        self.reason = judge.inconsistency()
+        kernel = judge if method.pre is None else Judge(method.kernel, tolerance)
+        self.effective_order = kernel.order(effective=True)
+        two_parts, numeric = len(method.parts) == 2, not method.free_symbols
+        self.rkn_order = judge.order("rkn") if two_parts else None
+        self.generalized_order = judge.generalized_order() if two_parts else None
+        self.leading_error = judge.leading_error("general")
+        self.error_norm = judge.error_norm("general") if numeric else None
+        self.efficiency = judge.efficiency("general") if numeric else None
+        self.residuals = [_residual_row(judge, verdict) for verdict in judge.verdicts()]
+        self.exact = judge.digits is None and tolerance is None
+        self.accurate_digits = (
+            None if self.exact or not self.order else self._accuracy(judge.digits)
+        )
+
+    def _accuracy(self, digits: int | None) -> int | None:
+        largest = max(size for _, size, _ in self.residuals[:-1])
+        seen = [int(-context_with(53).log10(largest) + 0.5)] if largest else []
+        return min(seen + [digits] * (digits is not None), default=None)  # type: ignore[type-var]
+
+    def _call(self) -> Call:
+        return (self.method, self.tolerance), {}
+
+    def _verdict(self) -> str:
+        if self.reason:
+            return f"0 ({self.reason})"
+        digits = self.accurate_digits
+        return f"{self.order}, " + ("exactly" if digits is None else f"to about {digits} digits")
+
+    def _blocks(self) -> list[Block]:
+        facts = {
+            "order": self._verdict(),
+            "RKN order": self.rkn_order,
+            "generalized order": self.generalized_order,
+            "effective order": self.effective_order,
+            "symmetric": "yes" if self.symmetric else "no",
+            "cost": self.cost,
+            "error norm": self.error_norm and f"{self.error_norm:.6g}",
+            "efficiency": self.efficiency and f"{self.efficiency:.4g}",
+            "reference": self.method.reference,
+        }
+        cells: dict[str, Cell] = {name: prose(str(x)) for name, x in facts.items() if x is not None}
+        cells["leading error"] = self.leading_error._combination()
+        rows = [Row(prose(name), cell) for name, cell in cells.items()]
+        table = [
+            Row(Label(str(n), str(n)), prose(self._judged(n, size, limit)))
+            for n, size, limit in self.residuals
+        ]
+        title = [] if self.method.name is None else [formula_block(prose(self.method.name))]
+        heading = (prose("order"), prose("largest residual"))
+        return [*title, Block(rows, len(rows), ":"), Block(table, len(table), heading=heading)]
+
+    def _judged(self, order: int, size: Any, limit: Any) -> str:
+        number = context_with(53).nstr
+        shown = number(size, 2) if size else "0"
+        if self.method.free_symbols and size:
+            shown = "not identically 0"
+        bound = "" if limit is None else f" (limit {number(context_with(53).mpf(limit), 2)})"
+        return f"{shown}{bound}, {'holds' if order <= self.order else 'fails'}"
+
+
+def _residual_row(judge: Judge, verdict: Verdict) -> tuple[int, Any, Any]:
+    sizes = (judge.size(x) for x in verdict.residuals.values() if x)
+    return verdict.order, max(sizes, default=0), verdict.limit

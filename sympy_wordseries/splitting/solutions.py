@@ -1,0 +1,34 @@
+"""What solving the order conditions returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..algebra.display import Block, Displayed, formula_block, prose
+from ..storage import Call, Stored
+from .method import Splitting
+
+
+class Solutions(Stored, Displayed, list[Splitting]):
+    """A list of methods. `complete` says that there are no others, and `verdict` says why.
+
+    >>> c = ws.order_conditions(ws.Splitting.symbolic(2, symmetric=True), order=4)
+    >>> solutions = c.solve()
+    >>> len(solutions), solutions.complete, solutions.verdict
+    (0, True, 'None exists: the conditions contradict each other.')
+    """
+
+    def __init__(
+        self, methods: Iterable[Splitting] = (), verdict: str = "", complete: bool = False
+    ) -> None:
+        list.__init__(self, methods)
+        self.verdict, self.complete = verdict, complete
+
+    def _call(self) -> Call:
+        return (list(self), self.verdict, self.complete), {}
+
+    def _blocks(self) -> list[Block]:
+        blocks = [formula_block(prose(self.verdict))]
+        for n, method in enumerate(self, 1):
+            blocks += [formula_block(prose(f"Solution {n}"))] * (len(self) > 1) + method._blocks()
+        return blocks

@@ -1,0 +1,198 @@
+"""Choosing between exact and numerical solution, and saying what the answer proves."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+from flint import fmpq_mpoly
+
+from ..errors import WordSeriesError
+from ..progress import tracked
+from ..scalars.exact import ExactRing
+from ..scalars.floating import evaluate
+from ..scalars.numbers import approximate, is_finite
+from ..settings import check_size, expect, whole_number
+from . import search
+from .groebner import GaveUp, solve_exactly
+from .refining import polish, with_values
+from .solutions import Solutions
+
+if TYPE_CHECKING:
+    from .conditions import OrderConditions
+
+DEFAULT_DIGITS = 20
+READABLE_DEGREE = 12
+CONTRADICTION = "None exists: the conditions contradict each other."
+
+
+def solve(
+    conditions: OrderConditions,
+    digits: Any,
+    complex_too: bool,
+    exact: bool | None,
+    starts: Any,
+    seed: Any,
+    best: Any,
+    executor: Any,
+) -> Solutions:
+    digits = None if digits is None else whole_number(digits, "digits", 1)
+    starts, seed, best = (
+        whole_number(starts, "starts", 1),
+        whole_number(seed, "seed"),
+        whole_number(best, "best", 1),
+    )
+    check_size(starts, "starting points")
+    if executor is not None:
+        expect(executor, Executor, "executor", "a concurrent.futures.Executor")
+    ring, unknowns = conditions._ring, conditions.unknowns
+    if not len(conditions):
+        return Solutions(
+            [conditions.method], "The method meets every condition as it stands.", True
+        )
+    if any(_is_constant(ring, side) for side in conditions._sides.values()):
+        return Solutions([], CONTRADICTION, True)
+    if conditions.method.free_symbols - set(unknowns):
+        return _with_parameters(conditions)
+    if exact is not False:
+        try:
+            return _exactly(conditions, digits, complex_too, 100 if exact else READABLE_DEGREE)
+        except GaveUp as reason:
+            if exact:
+                raise WordSeriesError(
+                    f"No exact solution: {reason}. Fix some unknowns with .subs(), or leave out "
+                    "exact=True for a numerical search."
+                ) from None
+    return _by_search(
+        conditions, digits or DEFAULT_DIGITS, complex_too, starts, seed, best, executor
+    )
+
+
+def _is_constant(ring: Any, side: Any) -> bool:
+    if not isinstance(ring, ExactRing):
+        return True
+    symbolic = [i for i, x in enumerate(ring.generators.expressions) if x.free_symbols]
+    numerator, denominator = ring.parts(side)
+    return not denominator and not ring.generators.uses(numerator, symbolic)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _exactly(
+    conditions: OrderConditions, digits: int | None, complex_too: bool, max_degree: int
+) -> Solutions:
+    ring, unknowns = conditions._ring, conditions.unknowns
+    residuals = [conditions._residual(*pair) for pair in conditions._sides.items()]
+    variables = ring.generators.expressions if isinstance(ring, ExactRing) else []
+    polynomial = all(type(x) is fmpq_mpoly for x in residuals) and set(variables) == set(unknowns)
+    if ring.precision is not None or not polynomial:
+        raise GaveUp("the conditions are not polynomials with rational coefficients")
+    if sum(map(len, residuals)) > 5000:
+        raise GaveUp("the system is too large for a Groebner basis")
+    found, total = solve_exactly(residuals, complex_too, max_degree)
+    if not total:
+        return Solutions([], CONTRADICTION, True)
+    errors = search.scaled_residuals(conditions._problem.error_system, variables, leading_only=True)
+    found.sort(
+        key=lambda values: round(
+            float(np.linalg.norm(errors(np.array([[complex(evaluate(x, 53)) for x in values]])))), 9
+        )
+    )
+    if digits is not None:
+        found = [
+            [x if x.is_Rational else approximate(x, digits, 3 * digits + 30) for x in values]
+            for values in found
+        ]
+    methods = [with_values(conditions.method, variables, values, digits) for values in found]
+    others = (
+        f"{_counted(total - len(found), 'complex one')} left out"
+        if total > len(found)
+        else "and no other"
+    )
+    if not found:
+        return Solutions([], f"No real solution exists; {others}.", True)
+    return Solutions(
+        methods,
+        f"{_counted(len(found), 'solution' if complex_too else 'real solution')}, {others}.",
+        True,
+    )
+
+
+def _with_parameters(conditions: OrderConditions) -> Solutions:
+    """Only for systems so small that SymPy's solver is sure to finish."""
+    unknowns = conditions.unknowns
+    residuals = [x.lhs - x.rhs for x in conditions] if len(conditions) <= len(unknowns) <= 6 else []
+    polynomial = residuals and all(x.is_polynomial(*unknowns) for x in residuals)
+    if not polynomial or math.prod(sp.Poly(x, *unknowns).total_degree() for x in residuals) > 4:
+        parameters = sorted(conditions.method.free_symbols - set(unknowns), key=str)
+        raise WordSeriesError(
+            f"The system is too large to solve for all values of {parameters}. Give them values "
+            "with .subs(), or count them among the unknowns."
+        )
+    rules = [x for x in sp.solve(residuals, unknowns, dict=True) if all(map(is_finite, x.values()))]
+    verdict = f"{_counted(len(rules), 'solution')} for general values of the parameters."
+    return Solutions([conditions.method.xreplace(rule) for rule in rules], verdict, False)
+
+
+def _by_search(
+    conditions: OrderConditions,
+    digits: int,
+    complex_too: bool,
+    starts: int,
+    seed: int,
+    best: int,
+    executor: Any,
+) -> Solutions:
+    problem, unknowns = conditions._problem, conditions.unknowns
+    sizes = [min(search.BATCH, starts - n) for n in range(0, starts, search.BATCH)]
+    found, tried = _run(
+        [(problem, unknowns, complex_too, seed, *job) for job in enumerate(sizes)], executor
+    )
+    free = search.has_free_parameters(
+        search.scaled_residuals(problem.system, unknowns), len(unknowns)
+    )
+    points = search.distinct(found, 1e-2 if free else 1e-5)
+    methods, polished = [], 0
+    with suppress(KeyboardInterrupt):
+        for point in tracked(points[:best], "Solutions"):
+            start = point.real if np.abs(point.imag).max() < 1e-9 else point
+            if values := polish([problem.system], unknowns, start.tolist(), digits):
+                methods.append(with_values(conditions.method, unknowns, values, digits))
+            polished += 1
+    for point in points[polished:best]:  # interrupted: these stay in double precision
+        methods.append(
+            with_values(conditions.method, unknowns, [sp.sympify(x) for x in point.tolist()], 10)
+        )
+    verdict = f"{_counted(len(methods), 'solution') if methods else 'None'} found from {_counted(tried, 'start')}"
+    verdict += f", the best of {len(points)}" * (len(points) > best)
+    verdict += ", with free parameters chosen for a least error norm" * bool(free and methods)
+    verdict += ", before the search was interrupted" * (
+        tried < starts or polished < len(points[:best])
+    )
+    return Solutions(
+        methods, f"{verdict}. {'Others' if methods else 'Solutions'} may exist.", False
+    )
+
+
+def _run(jobs: list[tuple[Any, ...]], executor: Any) -> tuple[list[Any], int]:
+    """What the batches found, in their order, and the number of starts; an interrupt ends it."""
+    results, futures = {}, []
+    try:
+        if executor is not None:
+            futures = [executor.submit(search.search_batch, *job) for job in jobs]
+        for n in tracked(range(len(jobs)), "Search"):
+            results[n] = futures[n].result() if futures else search.search_batch(*jobs[n])
+    except KeyboardInterrupt:
+        for n, future in enumerate(futures):
+            if future.done() and not future.cancelled() and future.exception() is None:
+                results[n] = future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+    return [x for n in sorted(results) for x in results[n]], sum(jobs[n][-1] for n in results)
