@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
+import sympy as sp
 from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
@@ -52,6 +53,11 @@ class Combination:
 
     def __init__(self, size: int, pairs: Callable[[], Iterable[tuple[Formula, Label]]]) -> None:
         self.size, self._pairs = size, pairs
+
+    def after(self, first: Label) -> Combination:
+        return Combination(
+            self.size + 1, lambda: itertools.chain([(Formula(sp.S.One), first)], self._pairs())
+        )
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
         inner = limit and limit // 4

@@ -20,10 +20,8 @@ def as_letter(value: Any) -> Letter:
     if isinstance(value, (str, sp.Symbol)) and str(value):
         return str(value)
     try:
-        if isinstance(value, Iterable) and not isinstance(value, (str, bytes, set, dict)):
-            if vector := tuple(map(_integer, value)):
-                return vector
-        return _integer(value)
+        ordered = isinstance(value, Iterable) and not isinstance(value, (str, bytes, set, dict))
+        return (tuple(map(_integer, value)) if ordered else ()) or _integer(value)
     except TypeError:
         raise WordSeriesError(
             f"A letter must be a name, an integer or a tuple of integers; got {brief(value)}."

@@ -8,12 +8,12 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mpoly
 
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from .base import Ring
 from .exact import ExactRing
 from .numbers import Scalar, is_finite
 from .quotient import Quotient
-from .rings import exact_ring_of
+from .rings import exact_ring_of, is_zero
 from .seeds import Needs
 
 
@@ -83,14 +83,35 @@ def substitution(ring: ExactRing, images: Mapping[Any, Scalar]) -> Callable[[Sca
 
 def taylor_coefficients(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
     """The coefficients of 1, parameter, ..., parameter**order."""
-    coefficients, derivative = [], expr
+    ring = differential_ring([expr], [parameter], order)
+    partial, derivative, coefficients = Derivation(ring, parameter), ring(expr), []
     for n in range(order + 1):
-        value = derivative.subs(parameter, 0)
-        if not is_finite(value) or value.has(sp.sign, sp.DiracDelta, sp.Heaviside):
+        numerator, denominator = ring.parts(derivative)
+        if parameter in ring.generators.expressions:  # most terms vanish: drop them on FLINT
+            numerator = numerator.subs({ring.generators.expressions.index(parameter): 0})
+        below = sp.Mul(*(ring.to_expr(f.polynomial) ** k for f, k in denominator.items()))
+        above, below = (x.subs(parameter, 0) for x in (ring.to_expr(numerator), below))
+        if (
+            not is_finite(above * below)
+            or is_zero(below)
+            or above.has(sp.sign, sp.DiracDelta, sp.Heaviside)
+        ):
             return _from_series(expr, parameter, order, name)
-        coefficients.append(value.doit() / sp.factorial(n))
-        derivative = derivative.diff(parameter) if n < order else derivative
+        coefficients.append(above.doit() / below)
+        if n < order:
+            derivative = ring.tidy(partial(derivative) * ring.rational(1, n + 1))
     return coefficients
+
+
+def homogeneous_parts(expr: Any, centre: Mapping[Any, Any], degree: int, name: str) -> list[Any]:
+    """The terms of each degree of the Taylor series; the variables then measure from the centre."""
+    scale = sp.Dummy("scale")
+    return taylor_coefficients(
+        expr.subs({x: x0 + scale * x for x, x0 in centre.items()}, simultaneous=True),
+        scale,
+        degree,
+        name,
+    )
 
 
 def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
@@ -103,4 +124,6 @@ def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
             return [above.coeff(parameter, n) for n in range(order + 1)]
     except (sp.PoleError, NotImplementedError, ValueError, TypeError):
         pass
-    raise WordSeriesError(f"{name} has no Taylor series at the point of expansion: {brief(expr)}.")
+    raise WordSeriesError(
+        f"{name} has no Taylor series at the point of expansion. Expand about a point where it is analytic."
+    )

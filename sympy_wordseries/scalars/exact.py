@@ -23,6 +23,8 @@ from .seeds import Needs, Seed, decompose
 from .writing import Writer
 
 MAX_FACTORED_DEGREE = 400  # beyond it, factoring costs more than the cancellations save
+MAX_QUOTIENT_DEGREE = 10_000
+KEPT_GUARD_BITS = 24  # few enough that conjugate floats round alike, and then cancel exactly
 
 
 class ExactRing(Ring):
@@ -104,18 +106,23 @@ class ExactRing(Ring):
         if not numerator:
             return numerator
         for factor, power in x.denominator.items():
-            while power and (cancelled := self._divided(numerator, factor)) is not None:
-                numerator, power = cancelled, power - 1
+            if factor.generator is not None:  # its power may be far too high to count down
+                common = min(power, int(numerator.term_content().degrees()[factor.generator]))
+                if common:
+                    numerator, power = numerator // factor.polynomial**common, power - common
+            else:
+                while power and (cancelled := self._divided(numerator, factor)) is not None:
+                    numerator, power = cancelled, power - 1
             if power:
                 denominator[factor] = power
         return Quotient(numerator, denominator) if denominator else numerator
 
     def _divided(self, numerator: Any, factor: Factor) -> Any:
-        if factor.constrained:
+        if len(numerator) == 1 or numerator.total_degree() > MAX_QUOTIENT_DEGREE * factor.degree:
+            return None  # (z**n - 1)/(z - 1) is shorter as it is
+        if factor.constrained or factor.degree > MAX_FACTORED_DEGREE:  # FLINT's test would be dense
             quotient, rest = divmod(numerator, factor.polynomial)
             return None if self.generators.reduce(rest) else self.generators.reduce(quotient)
-        if len(numerator) == 1 and (len(factor.polynomial) > 1 or numerator % factor.polynomial):
-            return None
         try:
             return numerator / factor.polynomial
         except DomainError:
@@ -183,7 +190,7 @@ class ExactRing(Ring):
         if source is self:
             return lambda x: x
         if isinstance(source, FloatRing):
-            return lambda x: self.from_float(source.context.convert(x))
+            return lambda x: self.from_float(source.trimmed(x, source.precision + KEPT_GUARD_BITS))
         assert isinstance(source, ExactRing)
         images = [
             self.tidy(self.seed_power(seed, source.needs.units[seed]) * self(scale))

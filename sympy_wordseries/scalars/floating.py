@@ -52,18 +52,19 @@ class FloatRing(Ring):
     def __call__(self, expr: Any) -> Scalar:
         return evaluate(expr, self.context.prec)
 
+    def trimmed(self, x: Scalar, bits: int) -> Scalar:
+        """Rounded, and without a real or imaginary part that is only noise beside the other."""
+        x = self.context.convert(x)
+        floor = self.context.mag(x) - max(bits, self.precision + 12)
+        parts = (y._mpf_ if self.context.mag(y) > floor else libmp.fzero for y in (x.real, x.imag))
+        return self.context.make_mpc(tuple(libmp.mpf_pos(y, bits, "n") for y in parts))
+
     def to_expr(self, x: Scalar) -> Any:
         if not x:
             return sp.S.Zero
-        x = self.context.convert(x)
-        floor = self.context.mag(x) - self.precision - 12
-        real, imaginary = (
-            sp.Float._new(libmp.mpf_pos(part._mpf_, self.precision, "n"), self.precision)
-            if part and self.context.mag(part) > floor
-            else sp.S.Zero
-            for part in (x.real, x.imag)
-        )
-        return real + imaginary * sp.I if imaginary else real
+        x = self.trimmed(x, self.precision)
+        real, imaginary = (sp.Float._new(y._mpf_, self.precision) for y in (x.real, x.imag))
+        return real + imaginary * sp.I if x.imag else real
 
     def rational(self, numerator: int, denominator: int = 1) -> Scalar:
         return self.context.mpf(numerator) / denominator

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from .base import Ring
 from .exact import ExactRing
@@ -19,6 +20,8 @@ from .numbers import Scalar
 from .polynomials import Term
 from .quotient import Quotient
 from .seeds import FREE
+
+MAX_SORTED_TERMS = 500  # SymPy's display order costs far more than the printing
 
 
 class Typesetter(LatexPrinter):
@@ -32,20 +35,13 @@ class Typesetter(LatexPrinter):
         return str(super()._hprint_Function(func)) if known else label_latex(func)
 
     def _print_Derivative(self, expr: Any) -> str:
-        function = expr.expr
-        if not (isinstance(function, AppliedUndef) and len(function.args) == 1):
-            return str(super()._print_Derivative(expr))
-        return (
-            self._primed(expr, function.args[0])
-            if function.args[0].is_Symbol
-            else str(super()._print_Derivative(expr))
-        )
+        if _is_in_one_variable(expr):
+            return self._primed(expr, expr.expr.args[0])
+        return str(super()._print_Derivative(expr))
 
     def _print_Subs(self, subs: Any) -> str:
-        inner = subs.expr
-        if isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef):
-            if inner.expr.args == tuple(subs.variables) and len(subs.point) == 1:
-                return self._primed(inner, subs.point[0])
+        if _is_in_one_variable(subs.expr) and subs.expr.expr.args == tuple(subs.variables):
+            return self._primed(subs.expr, subs.point[0])
         return str(super()._print_Subs(subs))
 
     def _primed(self, derivative: Any, point: Any) -> str:
@@ -62,15 +58,20 @@ class Typesetter(LatexPrinter):
         return str(super()._print_Pow(expr))
 
 
+def _is_in_one_variable(expr: Any) -> bool:
+    function = expr.expr if isinstance(expr, sp.Derivative) else None
+    return isinstance(function, AppliedUndef) and [x.is_Symbol for x in function.args] == [True]
+
+
 def latex(expr: Any) -> str:
     return str(Typesetter().doprint(expr))
 
 
 class Formula:
-    """An expression to be shown."""
+    """An expression to be shown, by increasing degree in the symbols `ascending`."""
 
-    def __init__(self, expr: Any) -> None:
-        self._expr = expr
+    def __init__(self, expr: Any, ascending: Collection[Any] = ()) -> None:
+        self._expr, self._ascending = expr, ascending
 
     @property
     def expr(self) -> Any:
@@ -87,11 +88,17 @@ class Formula:
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
         """The first terms; a negative one starts with its sign."""
-        if self.expr.is_Add and limit is not None and self.size > 20 * limit:
-            terms = self.expr.args[:limit]  # sorting them all would take long
-        else:
-            terms = self.expr.as_ordered_terms()[:limit]
-        return [latex(term) if typeset else sp.sstr(term, full_prec=False) for term in terms]
+        terms = sp.Add.make_args(self.expr)
+        if 1 < len(terms) <= MAX_SORTED_TERMS:
+            terms = self.expr.as_ordered_terms()
+        if self._ascending:
+            terms = sorted(terms, key=self._degree)
+        printer = Typesetter() if typeset else StrPrinter({"full_prec": False})
+        return [printer.doprint(term) for term in terms[:limit]]
+
+    def _degree(self, term: Any) -> Any:
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+        return sum(k for base, k in powers if base in self._ascending and k.is_Rational)
 
 
 class RingFormula(Formula):
@@ -181,5 +188,7 @@ def _plain_term(coefficient: Any, above: list[str], below: list[str]) -> str:
 
 
 def joined(terms: Iterable[str], separator: str = " ") -> str:
-    signed = (f"- {x[1:].lstrip()}" if x.startswith("-") else f"+ {x}" for x in terms)
-    return re.sub(r"^\+ |(?<=^-) ", "", separator.join(signed)) or "0"
+    """Terms as a sum. An empty first term makes it continue an earlier one."""
+    first, *rest = terms or ["0"]
+    signed = (f"- {x[1:].lstrip()}" if x.startswith("-") else f"+ {x}" for x in rest)
+    return separator.join([re.sub("^- ", "-", first), *signed])

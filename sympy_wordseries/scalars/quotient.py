@@ -10,10 +10,12 @@ from flint import fmpq_mpoly
 class Factor:
     """A factor of denominators. A ring keeps one object for each, so identity is equality."""
 
-    __slots__ = ("__weakref__", "constrained", "polynomial")
+    __slots__ = ("__weakref__", "constrained", "degree", "generator", "polynomial")
 
     def __init__(self, polynomial: fmpq_mpoly, constrained: bool) -> None:
         self.polynomial = polynomial
+        self.degree = int(polynomial.total_degree())
+        self.generator = polynomial.degrees().index(1) if len(polynomial) == 1 else None
         self.constrained = constrained  # it has generators that obey relations
 
 

@@ -115,29 +115,35 @@ class Writer:
         return numerator, [(factor, power) for factor, power in below if power]
 
     def _product(self, numerator: Any, below: Factors) -> Any:
+        """A product of sines or exponentials is not always shorter than their sum: try both."""
         content, above = self._numerator_factors(numerator)
-        below = [(f, -k) for f, k in regrouped(below, self.exponentials)]
-        forms = [regrouped(above, self.exponentials)]
-        waves = [
-            (f, k) for f, k in forms[0] if len(f) > 1 and self.generators.uses(f, self.exponentials)
-        ]
-        if sum(k for _, k in waves) > 1:  # a product of sines is not always shorter than their sum
-            joined = self.generators.reduce(math.prod(f**k for f, k in waves))
-            forms.append([(joined, 1), *(pair for pair in forms[0] if pair not in waves)])
-        products = [self._from_factors(content, form + below) for form in forms]
-        return products[0] if len(products) == 1 else min(products, key=sp.count_ops)
+        factors = regrouped(above, self.exponentials)
+        factors += [(f, -k) for f, k in regrouped(below, self.exponentials)]
+        forms = [self._from_factors(content, factors)]
+        varying = [(f, k) for f, k in factors if self.generators.uses(f, self.exponentials)]
+        sums = [(f, k) for f, k in varying if len(f) > 1 and k > 0]
+        shifts = [(f, k) for f, k in varying if len(f) == 1 and _index_of(f) not in self.angles]
+        if sums and sum(k for _, k in sums) + len(shifts) > 1:
+            joined = self.generators.reduce(math.prod(f**k for f, k in sums))
+            rest = [pair for pair in factors if pair not in sums + shifts]
+            inside = sp.Mul(*(self.power(_index_of(f), k) for f, k in shifts))
+            forms.append(self._from_factors(content, [(joined, 1), *rest], inside))
+        return min(forms, key=sp.count_ops) if len(forms) > 1 else forms[0]
 
-    def _from_factors(self, content: Any, signed: Factors) -> Any:
+    def _from_factors(self, content: Any, signed: Factors, inside: Any = sp.S.One) -> Any:
+        """`inside` multiplies the terms of one sum in the numerator."""
         unit, shift, factors = to_rational(content), [0] * len(self.angles), []
         for polynomial, power in self._paired_conjugates(signed):
             centre = self._centre(polynomial)
             shift = [s + power * c for s, c in zip(shift, centre, strict=True)]
             number, rest = self._primitive(self._fourier_series(polynomial, centre))
             unit *= number**power
+            if inside != 1 and power == 1 and self.generators.uses(polynomial, self.exponentials):
+                rest, inside = sp.Add(*(x * inside for x in sp.Add.make_args(rest))), sp.S.One
             factors.append(rest**power)
         if self.ring.precision is not None:
             unit = unit.evalf(digits_of(self.ring.precision))
-        return sp.Mul(unit, *factors, sp.exp(sp.I * self._angle(tuple(shift))))
+        return sp.Mul(unit, inside, *factors, sp.exp(sp.I * self._angle(tuple(shift))))
 
     def _numerator_factors(self, numerator: Any) -> tuple[Any, Factors]:
         small = len(numerator) <= MAX_FACTORED_TERMS and numerator.total_degree() <= 100
@@ -222,14 +228,22 @@ class Writer:
 
     def collected(self, x: Scalar, variables: Collection[Any]) -> Any:
         """A sum over the monomials in whatever depends on `variables`, each coefficient tidy."""
+        expr = self._collected(x, variables)
+        if self.ring.precision is None:
+            return expr
+        pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(expr))
+        return sp.Add(*((int(c) if abs(c) - 1 == 0 else c) * rest for c, rest in pairs))  # no 1.0*q
+
+    def _collected(self, x: Scalar, variables: Collection[Any]) -> Any:
+        uses, (numerator, denominator) = self.generators.uses, self.ring.parts(x)
+        if uses(numerator, self._scaled) or not (denominator or uses(numerator, self.angles)):
+            return self.expression(x)
+        # Generators in a sum below the line stay inside the coefficients.
+        sums = [factor.polynomial for factor in denominator if factor.generator is None]
         moving = [i for i, gen in enumerate(self.generators.expressions) if gen.has(*variables)]
-        numerator, denominator = self.ring.parts(x)
-        if not denominator and not self.generators.uses(numerator, [*self.angles, *self._scaled]):
-            return self.expression(x)
-        dependent = [f for f in denominator if self.generators.uses(f.polynomial, moving)]
-        plain = all(len(factor.polynomial) == 1 for factor in dependent)
-        if not plain or self.generators.uses(numerator, self._scaled):
-            return self.expression(x)
+        bound = {i for i in moving if any(uses(f, [i]) for f in sums)}
+        bound |= set(self.angles) if bound & set(self.angles) else set()
+        moving = [i for i in moving if i not in bound]
         by_monomial: dict[Any, dict[Phase, Scalar]] = {}
         for key, coefficient in laurent_coefficients(self.ring, x, moving).items():
             exponents = dict(zip(moving, key, strict=True))

@@ -1,0 +1,1 @@
+"""Modes, extended families, flows, normal forms, modified systems and processing."""

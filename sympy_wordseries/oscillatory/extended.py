@@ -1,0 +1,183 @@
+"""Coefficients of extended word series: a shift of the angles, and a family."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.display import Block, Label, definitions
+from ..algebra.family import Family
+from ..algebra.membership import ShuffleRelation
+from ..algebra.symbolic import Edit, Symbolic
+from ..algebra.vectors import reciprocal
+from ..algebra.word import Word
+from ..errors import WordSeriesError, brief
+from ..scalars.numbers import as_expr
+from ..scalars.rings import canonical, is_zero
+from ..storage import Call
+from .modes import Modes, as_modes
+
+
+class ExtendedFamily(Symbolic):
+    """The pair (v, delta) over an alphabet of modes. ``*`` is the extended product, in time order.
+
+    Indexing by a word gives its coefficient in delta. A plain family counts as (0, delta).
+
+    >>> t, w = sp.symbols("t omega", positive=True)
+    >>> modes = ws.Modes([-1, 1], omega=w)
+    >>> turn = ws.ExtendedFamily(t * w, modes.beta(1) * 0 + 1, modes)
+    >>> (turn * modes.beta(1).exp())[1]
+    exp(I*omega*t)
+    """
+
+    __slots__ = ("_family", "_modes", "_vector")
+    _vector: tuple[Any, ...]
+    _family: Family
+    _modes: Modes
+
+    def __new__(cls, vector: Any, family: Any, modes: Modes) -> ExtendedFamily:
+        obj = sp.Expr.__new__(cls)
+        obj._modes = as_modes(modes)
+        obj._vector, obj._family = modes._direction(vector), modes._own(family, "family")
+        return obj
+
+    @property
+    def vector(self) -> tuple[Any, ...]:
+        return self._vector
+
+    @property
+    def family(self) -> Family:
+        return self._family
+
+    @property
+    def modes(self) -> Modes:
+        return self._modes
+
+    def __getitem__(self, word: Any) -> Any:
+        return self._family[word]
+
+    def items(self) -> list[tuple[Word, Any]]:
+        return self._family.items()
+
+    def in_group(self) -> bool:
+        return self._family.in_group()
+
+    def in_algebra(self) -> bool:
+        return self._family.in_algebra()
+
+    def failing_relation(self, of: str = "group") -> ShuffleRelation | None:
+        return self._family.failing_relation(of)
+
+    def _like(self, vector: Any, family: Any) -> ExtendedFamily:
+        return ExtendedFamily([canonical(sp.sympify(x)) for x in vector], family, self._modes)
+
+    def _waves(self) -> dict[Any, Any]:
+        return dict(zip(self._modes.letters, self._modes.vectors, strict=True))
+
+    def _operand(self, other: Any) -> ExtendedFamily:
+        if not isinstance(other, ExtendedFamily):
+            return ExtendedFamily(0, self._family._operand(other), self._modes)
+        if self._waves() != other._waves():
+            raise WordSeriesError(
+                f"The modes differ: {brief(self._modes.letters)} and {brief(other._modes.letters)}. "
+                "Build both over the same Modes."
+            )
+        return other
+
+    def _plus(self, other: Any) -> ExtendedFamily:
+        other = self._operand(other)
+        return self._like(map(sp.Add, self._vector, other._vector), self._family + other._family)
+
+    def _scaled(self, factor: Any) -> ExtendedFamily:
+        factor = as_expr(factor, "A factor")
+        return self._like((factor * x for x in self._vector), factor * self._family)
+
+    def _divided(self, divisor: Any) -> ExtendedFamily:
+        return self._scaled(reciprocal(divisor))
+
+    def _times(self, other: Any) -> ExtendedFamily:
+        other = self._operand(other)
+        vector = (
+            self[()] * v + other[()] * u for u, v in zip(self._vector, other._vector, strict=True)
+        )
+        return self._like(vector, self._family * self._modes.Xi(self._vector, other._family))
+
+    def _after_family(self, family: Family) -> ExtendedFamily:
+        return self._operand(family)._times(self)
+
+    def inverse(self) -> ExtendedFamily:
+        """The inverse in the extended group."""
+        if not is_zero(self[()] - 1):
+            raise WordSeriesError(
+                f"inverse needs the coefficient 1 for the empty word; it is {self[()]}. "
+                "For an element of the Lie algebra, take .exp() first."
+            )
+        back = [-x for x in self._vector]
+        return self._like(back, self._modes.Xi(back, self._family.inverse()))
+
+    def __pow__(self, exponent: Any) -> Any:
+        power = as_expr(exponent, "The exponent")
+        if not power.is_Integer:
+            raise WordSeriesError(
+                f"The exponent must be an integer; got {power}. For a symbolic number of steps, "
+                "see the argument steps of step and local_error."
+            )
+        base, result = self.inverse() if power < 0 else self, self._operand(1)
+        for bit in bin(abs(int(power)))[2:]:
+            result = result * result * base if bit == "1" else result * result
+        return result
+
+    def exp(self) -> ExtendedFamily:
+        """The flow of this vector field over a unit of time."""
+        from .evolution import flow  # flows are built on this class
+
+        moving = Modes(self._modes.args[0], self._vector)
+        return ExtendedFamily(self._vector, flow(moving, 1, beta=self._family).family, self._modes)
+
+    def bracket(self, other: Any) -> ExtendedFamily:
+        """The bracket of the extended Lie algebra."""
+        other, xi = self._operand(other), self._modes.xi
+        turned = xi(self._vector, other._family) - xi(other._vector, self._family)
+        return ExtendedFamily(0, turned + self._family.bracket(other._family), self._modes)
+
+    def change_variables(self, kappa: Any) -> ExtendedFamily:
+        """This vector field, or this map, in the variables X of x = W_kappa(X)."""
+        kappa, modes = self._operand(kappa), self._modes
+        if self[()] != 0:
+            return kappa._times(self)._times(kappa.inverse())
+        moved = kappa._family * modes.Xi(kappa._vector, self._family) - modes.xi(
+            self._vector, kappa._family
+        )
+        return ExtendedFamily(self._vector, moved * kappa._family.inverse(), modes)
+
+    def _edited(self, edit: Edit) -> ExtendedFamily:
+        family, vector = self._family._edited(edit), [edit(x, "the vector") for x in self._vector]
+        return ExtendedFamily(vector, family, self._modes._after(edit))
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        return self._family.free_symbols.union(*(x.free_symbols for x in self._vector))
+
+    def __bool__(self) -> bool:
+        return bool(self._family) or not all(map(is_zero, self._vector))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, ExtendedFamily):
+            shifts = zip(self._vector, other._vector, strict=True)
+            same = self._waves() == other._waves() and all(is_zero(u - v) for u, v in shifts)
+            return same and self._family == other._family
+        return all(map(is_zero, self._vector)) and self._family == other
+
+    def __hash__(self) -> int:
+        return hash(self._family)
+
+    def _build_args(self) -> tuple[Any, ...]:
+        return sp.Tuple(*self._vector), self._family, self._modes
+
+    def _call(self) -> Call:
+        return (list(self._vector), self._family, self._modes), {}
+
+    def _blocks(self) -> list[Block]:
+        shift = self._vector[0] if len(self._vector) == 1 else sp.Tuple(*self._vector)
+        return [definitions((Label("v", "v"), shift)), self._family._table()]

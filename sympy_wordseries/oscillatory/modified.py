@@ -1,0 +1,135 @@
+"""The modified system of a splitting method, and the processor that it leads to."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.exponential_polynomials import Terms
+from ..algebra.family import Family
+from ..algebra.letters import word_label
+from ..algebra.truncation import Level, Truncation
+from ..errors import ResonanceError, WordSeriesError
+from ..progress import tracked
+from ..scalars.numbers import Scalar
+from ..scalars.rings import is_zero
+from ..settings import one_of
+from ..splitting.checking import trusted_error
+from ..splitting.method import Splitting
+from .evolution import Run
+from .gauge import GAUGES
+from .modes import Modes, as_modes
+from .normal_forms import solve_homological
+from .safe_steps import safe_step
+
+
+def modified_system(
+    method: Splitting, modes: Modes, h: Any, length: int | None = None, **truncation: Any
+) -> Family:
+    """beta~(h): the flow of (omega, beta~) over the time h is the method's step.
+
+    >>> h, w = sp.symbols("h omega", positive=True)
+    >>> beta = ws.modified_system(ws.method("Strang"), ws.Modes([-1, 0, 1], omega=w), h, length=2)
+    >>> beta[1]
+    h*omega/(2*sin(h*omega/2))
+    >>> beta[1, -1]
+    I*h*(h*omega - sin(h*omega))/(4*sin(h*omega/2)**2)
+    """
+    run = Run(
+        method,
+        modes,
+        h,
+        Truncation.of(as_modes(modes).letters, length, **truncation),
+        trigonometric=True,
+    )
+    if run.advance != 1:
+        raise WordSeriesError(
+            f"A modified system needs the coefficients a to sum to 1; they sum to {run.advance}. "
+            "Substitute for one of them, or scale omega by that sum."
+        )
+    if is_zero(run.h):
+        raise WordSeriesError(
+            "h must not be 0; as h tends to 0, the modified system tends to beta."
+        )
+    return Family._new(
+        run.truncation, run.ring, run.truncation.levels(_coefficients(run, method.digits))
+    )
+
+
+def _coefficients(run: Run, digits: int | None) -> Level:
+    """Word by word: beta~_w enters its own word's flow linearly, and no shorter word's."""
+    ring, truncation, target = run.ring, run.truncation, run.one_step()
+    solver, field, values = run.phases.integrator(), dict[str, Terms](), {}
+    response = cache(lambda key: solver.antiderivative({(key, 0): ring.rational(1)}))
+    reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
+    words = [(n, code) for n in range(1, truncation.bound + 1) for code in truncation.words(n)]
+    for weight, code in tracked(words, "Modified system"):
+        key, terms = run.modes._key(code), solver.integral(code, field)
+        missing = ring.total([target[weight].get(code, 0), -solver.value(terms)])
+        if run.phases.is_resonant(key):
+            if not _vanishes(run, missing, code, values, digits):
+                raise _obstruction(run, code)
+        elif missing:
+            values[code] = x = ring.tidy(missing * reciprocal(key))
+            field[code] = {(key, 0): x}
+            terms = ring.merge([terms, {term: c * x for term, c in response(key).items()}])
+        if weight < truncation.bound:
+            solver.alpha[code] = terms
+    return values
+
+
+def _vanishes(run: Run, missing: Scalar, code: str, values: Level, digits: int | None) -> bool:
+    """At a resonance the equation reads 0 = missing; with floats, up to their rounding."""
+    ring = run.ring
+    if ring.precision is None or not missing:
+        return ring.is_zero(missing)
+    angles = [abs(run.phases.angle(run.modes._key(x)) or 0) for x in code]
+    error = max(
+        2.0**-ring.precision * 256 * (1 + sum(angles)),
+        0 if digits is None else trusted_error(digits),
+    )
+    scale = ring.magnitude(ring(run.phases.h)) ** len(code)
+    for letter in code:
+        scale *= max(1, ring.magnitude(values.get(letter, 0)))
+    return bool(ring.magnitude(missing) <= error * scale)
+
+
+def _obstruction(run: Run, code: str) -> ResonanceError:
+    spectrum, word = run.modes._spectrum, word_label(run.truncation.decode(code)).plain
+    keys = run.modes._shortest_words(run.truncation)
+    angles = [sp.cancel(spectrum.exact_frequency(key) * run.phases.h) for key in keys]
+    numbers = [abs(complex(x)) for x in angles if x.is_number]
+    if run.h.is_number and run.h.is_positive:
+        safe = safe_step([x / float(run.h) for x in numbers], float(run.h))
+    else:
+        safe = run.h * sp.Rational(str(safe_step(numbers, 1.0)))
+    return ResonanceError(
+        f"h = {sp.sstr(run.h, full_prec=False)} is a numerical resonance of the word {word}: its "
+        f"frequency times h is a multiple of 2*pi, and no modified system exists. Try h = {safe}."
+    )
+
+
+def processor(
+    method: Splitting,
+    modes: Modes,
+    h: Any,
+    length: int | None = None,
+    gauge: str = "product",
+    **truncation: Any,
+) -> Family:
+    """kappa(h): after x = W_kappa(X), the modified field equals beta on all oscillatory words.
+
+    The processed method is ``step(...).change_variables(kappa)``, and its modified field is
+    ``ExtendedFamily(omega, modified_system(...), modes).change_variables(kappa)``.
+
+    >>> h, w = sp.symbols("h omega", positive=True)
+    >>> ws.processor(ws.method("Strang"), ws.Modes([-1, 1], omega=w), h, length=1)[1]
+    -I*(h*omega - 2*sin(h*omega/2))/(2*omega*sin(h*omega/2))
+    """
+    one_of(gauge, "gauge", GAUGES)
+    field = modified_system(method, modes, h, length, **truncation)
+    return solve_homological(
+        modes, field, gauge, lambda key: key == 0, modes.beta(length, **truncation)
+    )[0]

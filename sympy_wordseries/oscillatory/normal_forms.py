@@ -1,0 +1,213 @@
+"""The universal normal form: kappa and beta-hat, which depend on the frequencies alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.convolution import negated, scaled
+from ..algebra.display import Block, Displayed, Label
+from ..algebra.family import Family
+from ..algebra.symbolic import Edit, Substitutable
+from ..algebra.truncation import Level, Levels, Truncation
+from ..errors import WordSeriesError, brief
+from ..scalars.base import Ring, add_up
+from ..scalars.floating import context_with
+from ..scalars.numbers import Scalar, as_expr
+from ..scalars.rings import ring_of
+from ..settings import one_of
+from ..storage import Call, StoredValue
+from .extended import ExtendedFamily
+from .gauge import GAUGES, normalise, transformed
+from .modes import Modes, as_modes
+
+
+def normal_form(
+    modes: Modes,
+    length: int | None = None,
+    gauge: str = "product",
+    *,
+    beta: Any = None,
+    keep: Any = (),
+    **truncation: Any,
+) -> NormalForm:
+    """The change of variables kappa that leaves only the nonoscillatory words, in beta-hat.
+
+    In the ``"product"`` gauge kappa has one exponential for each length; in the ``"exponential"``
+    one, log(kappa) vanishes on nonoscillatory words. `beta` is any element of the Lie algebra, by
+    default 1 on each letter. Modes in `keep` count as resonant. ``words=[...]`` may stand for
+    `length`.
+
+    >>> w = sp.Symbol("omega", positive=True)
+    >>> nf = ws.normal_form(ws.Modes([-1, 0, 1], omega=w), length=3)
+    >>> nf.kappa[1], nf.beta_hat[1, -1], nf.beta_hat[1, -1, 0]
+    (-I/omega, -I/omega, 1/(2*omega**2))
+    """
+    field = as_modes(modes)._field(beta, length, truncation)
+    kept = modes._spectrum.kept(modes._spectrum.vectors(keep, "keep"))
+    divided = [
+        code for key, code in modes._shortest_words(field._truncation).items() if not kept(key)
+    ]
+    modes._spectrum.warn_of_small_divisors(map(modes._vector, divided))
+    kappa, beta_hat = solve_homological(modes, field, one_of(gauge, "gauge", GAUGES), kept)
+    return NormalForm(modes, field, kappa, beta_hat, gauge)
+
+
+def solve_homological(
+    modes: Modes,
+    field: Family,
+    gauge: str,
+    kept: Callable[[int], bool],
+    target: Family | None = None,
+) -> tuple[Family, Family]:
+    """kappa, and the new field, which on the words that are not kept equals `target`, or 0."""
+    spectrum, truncation = modes._spectrum, field._truncation
+    # With letters alone, a word of n letters has the factor (i omega)**-n: leave that to the end.
+    homogeneous = target is None and all(
+        len(code) == 1 for level in field._levels for code in level
+    )
+    factor = (
+        sp.S.One
+        if not homogeneous
+        else sp.I * (spectrum.basis[0] if len(spectrum.basis) == 1 else 1)
+    )
+    rates = [sp.I * x / factor for x in spectrum.basis]
+    ring = ring_of(rates, field._ring, spectrum.floats, guard=_guard_bits(modes, truncation))
+    rate = spectrum.combinations(ring, rates)
+    reciprocal = cache(lambda key: None if kept(key) else ring.inverse(rate(key)))
+    goal = truncation.empty() if target is None else target._moved(truncation, ring)
+    words = _Words(truncation, ring, lambda code: reciprocal(modes._key(code)), goal)
+    graded = {n: level for n, level in enumerate(field._moved(truncation, ring)) if level}
+    normal, steps = normalise(words, graded, truncation.bound, gauge)
+    kappa = transformed(
+        words, truncation.concatenate, steps, {0: {"": ring.rational(1)}}, truncation.bound
+    )
+    return _rescaled(truncation, ring, kappa, factor, 0), _rescaled(
+        truncation, ring, normal, factor, 1
+    )
+
+
+def _guard_bits(modes: Modes, truncation: Truncation) -> int:
+    """Terms with small divisors can be far larger than their sum."""
+    if modes._spectrum.precision is None:
+        return 0
+    sizes = [
+        context_with(53).mag(x)
+        for x in map(modes._spectrum.numbers(), modes._shortest_words(truncation))
+        if x
+    ]
+    return truncation.bound * (max(sizes, default=0) - min(sizes, default=0))
+
+
+def _rescaled(
+    truncation: Truncation, source: Ring, graded: dict[int, Level], factor: Any, offset: int
+) -> Family:
+    levels = [graded.get(n, {}) for n in range(truncation.bound + 1)]
+    if factor == 1:
+        return Family._new(truncation, source, levels)
+    ring = ring_of([factor], source)
+    lift, power = ring.lifter(source), cache(lambda n: ring.power(ring(factor), offset - n))
+    finish = ring.tidy if source.needs.units else lambda x: x
+    return Family._new(
+        truncation,
+        ring,
+        [{w: finish(power(len(w)) * lift(x)) for w, x in level.items()} for level in levels],
+    )
+
+
+class _Words:
+    """Homogeneous parts of families, as a Lie algebra."""
+
+    def __init__(
+        self,
+        truncation: Truncation,
+        ring: Ring,
+        reciprocal: Callable[[str], Scalar],
+        target: Levels,
+    ) -> None:
+        self.concatenate, self.ring = truncation.concatenate, ring
+        self.reciprocal, self.target = reciprocal, target
+
+    def scaled(self, element: Level, numerator: int, denominator: int) -> Level:
+        return scaled(element, self.ring.rational(numerator, denominator))
+
+    def total(self, parts: Sequence[Level]) -> Level:
+        return self.ring.merge(parts)
+
+    def commutator(self, left: Level, right: Level) -> Level:
+        parts = [self.concatenate(left, right), self.concatenate(right, negated(left))]
+        return add_up(parts) if self.ring.precision is None else self.ring.merge(parts)
+
+    def homological(self, element: Level, grade: int) -> tuple[Level, Level]:
+        if self.target[grade]:
+            element = self.total([element, negated(self.target[grade])])
+        factors = {code: y for code in element if (y := self.reciprocal(code)) is not None}
+        removed = {code: element[code] for code in factors}
+        return removed, self.total([{code: x * factors[code] for code, x in removed.items()}])
+
+
+class NormalForm(Substitutable, StoredValue, Displayed):
+    """The result of `normal_form`: x = W_kappa(X) takes (omega, beta) to (omega, beta_hat).
+
+    >>> nf = ws.normal_form(ws.Modes([-1, 1], omega=2), length=2)
+    >>> quasiperiodic, averaged = nf.decomposition
+    >>> quasiperiodic.bracket(averaged) == 0
+    True
+    """
+
+    def __init__(
+        self, modes: Modes, beta: Family, kappa: Family, beta_hat: Family, gauge: str
+    ) -> None:
+        self.modes, self.beta, self.gauge = modes, beta, gauge
+        self.kappa, self.beta_hat = kappa, beta_hat
+
+    @cached_property
+    def _inverse(self) -> Family:
+        return self.kappa.inverse()
+
+    @cached_property
+    def beta_bar(self) -> Family:
+        """The stroboscopically averaged field, which is the same in every gauge."""
+        return self._inverse * (self.beta_hat * self.kappa)  # type: ignore[no-any-return]
+
+    @property
+    def decomposition(self) -> tuple[ExtendedFamily, ExtendedFamily]:
+        """Two commuting fields, a quasiperiodic and an averaged one, that sum to (omega, beta)."""
+        averaged = ExtendedFamily(0, self.beta_bar, self.modes)
+        return ExtendedFamily(self.modes.omega, self.beta - self.beta_bar, self.modes), averaged
+
+    def invariant(self, u: Any) -> ExtendedFamily:
+        """(u, rho), for which u . a + sum(rho_w H_w) is conserved; u must kill every resonance."""
+        vector = self.modes._direction(u)
+        if self.modes.xi(vector, self.beta_hat):
+            raise WordSeriesError(
+                f"u must be orthogonal to every resonant or kept mode; got {brief(u)}, and the "
+                f"resonant module is {self.modes.resonant_module}."
+            )
+        return ExtendedFamily(vector, self._inverse * self.modes.xi(vector, self.kappa), self.modes)
+
+    def flow(self, t: Any) -> ExtendedFamily:
+        """The exact flow, as the normal form's flow seen in the old variables."""
+        t = as_expr(t, "t")
+        field = ExtendedFamily(self.modes.omega, self.beta_hat, self.modes)
+        return self._inverse * (t * field).exp() * self.kappa  # type: ignore[no-any-return]
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        return self.modes.free_symbols | self.beta.free_symbols
+
+    def _edited(self, edit: Edit) -> NormalForm:
+        families = (x._edited(edit) for x in (self.beta, self.kappa, self.beta_hat))
+        return NormalForm(self.modes._after(edit), *families, self.gauge)
+
+    def _call(self) -> Call:
+        return (self.modes, self.beta, self.kappa, self.beta_hat, self.gauge), {}
+
+    def _blocks(self) -> list[Block]:
+        return [
+            self.kappa._table(Label("kappa", r"\kappa_w")),
+            self.beta_hat._table(Label("beta_hat", r"\widehat{\beta}_w")),
+        ]
