@@ -1,0 +1,1 @@
+"""Concrete vector fields and Hamiltonians: basis functions, Fourier modes and stepping."""

@@ -1,0 +1,169 @@
+"""Averaging a vector field that is periodic or quasiperiodic in time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.display import Block, Displayed, definitions
+from ..algebra.exponential_polynomials import pack
+from ..algebra.symbolic import Edit, Substitutable
+from ..errors import WordSeriesError, brief
+from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
+from ..oscillatory.spectrum import Spectrum
+from ..scalars.seeds import TRIGONOMETRIC
+from ..settings import one_of
+from ..storage import Call, StoredValue
+from .normalised import rate_label
+from .perturbed import PerturbedField
+from .system import Exprs, as_field, as_variables
+
+
+def average(
+    f: Any, x: Any, t: Any, length: int, gauge: str = "stroboscopic", *, parameter: Any = None
+) -> AveragedField:
+    """The autonomous field that x' = f(x, t) follows, through `length` factors of f.
+
+    f is a trigonometric polynomial in t with any frequencies. The stroboscopic field has the same
+    solution at t = 0 and after each period; the other gauges are those of `normal_form`. With a
+    small `parameter`, `length` counts its powers.
+
+    >>> x, t, eps = sp.symbols("x t epsilon")
+    >>> ws.average([eps * (x * sp.cos(t) ** 2 + sp.sin(t))], x=[x], t=t, length=2)
+    x' = epsilon**2/2 + epsilon*x/2
+    """
+    return AveragedField(f, x, t, length, gauge, parameter=parameter)
+
+
+class AveragedField(Substitutable, StoredValue, Displayed):
+    """The result of `average`: `field`, and the `change` of variables that depends on t.
+
+    >>> x, t = sp.symbols("x t")
+    >>> ws.average([x * sp.cos(t)], x=[x], t=t, length=1).change
+    {x: x*sin(t) + x}
+    """
+
+    def __init__(
+        self,
+        f: Any,
+        x: Any,
+        t: Any,
+        length: int,
+        gauge: str = "stroboscopic",
+        *,
+        parameter: Any = None,
+    ) -> None:
+        self.variables, self.gauge = (
+            as_variables(x, "x"),
+            one_of(gauge, "gauge", ("stroboscopic", *GAUGES)),
+        )
+        self.t, self._parameter = (
+            as_variables([*self.variables, t], "x and t together")[-1],
+            parameter,
+        )
+        self._given = tuple(
+            as_field([y], f"f[{n}]", (t,))[0]
+            for n, y in enumerate(as_field(f, "f", self.variables))
+        )
+        field, self._rates = _with_angles(self._given, t)
+        zeros = [0] * len(self.variables)
+        system = PerturbedField(
+            [*zeros, *self._rates.values()],
+            [*field, *[0] * len(self._rates)],
+            [*self.variables, *self._rates],
+            parameter=parameter,
+        )
+        self._form = system.normal_form(length, "product" if gauge == "stroboscopic" else gauge)
+        self.length, self._steps, self._normal = (
+            self._form.length,
+            self._form._steps,
+            self._form._normal,
+        )
+        if gauge == "stroboscopic":  # undo the change as it stands at t = 0
+            algebra = self._form._space.algebra
+            undo = inverse_steps(algebra, [self._at_start(step) for step in self._steps])
+            self._steps = self._steps + undo
+            self._normal = transformed(algebra, algebra.commutator, undo, self._normal, self.length)
+
+    def _at_start(self, step: Graded) -> Graded:
+        ring = self._form._space.ring
+        pairs = zip(ring.generators.expressions, ring.generators.gens, strict=True)
+        at_zero = ring.mapping(ring, [1 if x.has(*self._rates) else gen for x, gen in pairs])
+        return {n: tuple(map(at_zero, element)) for n, element in step.items()}
+
+    def _in_time(self, exprs: Sequence[Any]) -> Exprs:
+        times = {angle: rate * self.t for angle, rate in self._rates.items()}
+        return tuple(x.xreplace(times) for x in exprs[: len(self.variables)])
+
+    @cached_property
+    def field(self) -> Any:
+        form = self._form
+        zeros = [0] * len(form.system.variables)
+        return sp.ImmutableMatrix(
+            self._in_time(
+                form._by_order(self._normal, lambda x: form._space.to_user(x, field=True), zeros)
+            )
+        )
+
+    def _change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
+        return dict(
+            zip(
+                self.variables, self._in_time(list(self._form._change(steps).values())), strict=True
+            )
+        )
+
+    @cached_property
+    def change(self) -> dict[Any, Any]:
+        """Each old variable in the averaged ones and t."""
+        return self._change(self._steps)
+
+    @cached_property
+    def inverse_change(self) -> dict[Any, Any]:
+        """Each averaged variable in the old ones and t."""
+        return self._change(inverse_steps(self._form._space.algebra, self._steps))
+
+    def _edited(self, edit: Edit) -> AveragedField:
+        f = [edit(x, "the field") for x in self._given]
+        return AveragedField(
+            f, self.variables, self.t, self.length, self.gauge, parameter=self._parameter
+        )
+
+    def _call(self) -> Call:
+        return (list(self._given), list(self.variables), self.t, self.length, self.gauge), {
+            "parameter": self._parameter
+        }
+
+    def _blocks(self) -> list[Block]:
+        return [definitions(*zip(map(rate_label, self.variables), self.field, strict=True))]
+
+
+def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
+    """The field with t replaced by rationally independent angles, and the rate of each angle."""
+    rates = {}
+    for wave in sorted(
+        {w for x in field for w in x.atoms(sp.exp, *TRIGONOMETRIC) if w.has(t)},
+        key=sp.default_sort_key,
+    ):
+        rate = sp.expand(wave.args[0].diff(t) / (sp.I if isinstance(wave, sp.exp) else 1))
+        if not rate.has(t, sp.I):
+            rates[wave] = rate
+    spectrum = Spectrum(list(rates.values()) or [sp.S.One])
+    angles = [sp.Dummy("theta") for _ in spectrum.basis]
+    replaced = {}
+    for n, wave in enumerate(rates):
+        coordinates = spectrum.coordinates(spectrum.key([int(n == j) for j in range(len(rates))]))
+        phase = sum(k * angle for k, angle in zip(coordinates, angles, strict=True))
+        replaced[wave] = wave.func(
+            wave.args[0].subs(t, 0) + phase * (sp.I if isinstance(wave, sp.exp) else 1)
+        )
+    result = tuple(x.xreplace(replaced) for x in field)
+    if stray := [x for x in result if x.has(t)]:
+        raise WordSeriesError(
+            f"f must depend on {t} only through sines and cosines of multiples of it; got {brief(field[result.index(stray[0])])}. "
+            "Make a slow time a variable of its own, or truncate a Fourier series."
+        )
+    units = [spectrum.frequency(pack([0] * n + [1])) for n in range(len(angles))]
+    return result, dict(zip(angles, units, strict=True))

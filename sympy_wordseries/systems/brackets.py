@@ -1,0 +1,114 @@
+"""Vector fields and Hamiltonians in a ring, as Lie algebras that act on functions.
+
+An element is a tuple of scalars: the components of a field or a map, or one Hamiltonian. The empty
+tuple is zero.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ..algebra.truncation import Level
+from ..progress import tracked
+from ..scalars.calculus import Derivation
+from ..scalars.exact import ExactRing
+from ..scalars.numbers import Scalar
+
+Element = tuple[Scalar, ...]
+
+
+class Fields:
+    def __init__(self, ring: ExactRing, variables: Sequence[Any]) -> None:
+        self.ring, self.partials = ring, [Derivation(ring, x) for x in variables]
+
+    def element(self, exprs: Iterable[Any]) -> Element:
+        return self.total([tuple(map(self.ring, exprs))])
+
+    def times(self, element: Element, factor: Scalar) -> Element:
+        return tuple(x * factor for x in element)
+
+    def scaled(self, element: Element, numerator: int, denominator: int) -> Element:
+        return self.times(element, self.ring.rational(numerator, denominator))
+
+    def total(self, parts: Sequence[Element]) -> Element:
+        sums = tuple(map(self.ring.total, zip(*filter(None, parts), strict=True)))
+        return sums if any(sums) else ()
+
+    def velocity(self, element: Element) -> Element:
+        """The components of the vector field that an element stands for."""
+        return element
+
+    def along(self, element: Element, functions: Element) -> Element:
+        """The derivative of each function along a field."""
+        pairs = [
+            (v, partial)
+            for v, partial in zip(self.velocity(element), self.partials, strict=False)
+            if v
+        ]
+        return tuple(
+            sum(v * slope for v, partial in pairs if (slope := partial(g))) for g in functions
+        )
+
+    def commutator(self, left: Element, right: Element) -> Element:
+        """[f, g] = g'f - f'g."""
+        if not (left and right):
+            return ()
+        return tuple(
+            x - y for x, y in zip(self.along(left, right), self.along(right, left), strict=True)
+        )
+
+    def word_series(
+        self, values: Level, parts: Mapping[str, Element], functions: Element
+    ) -> Element:
+        """The sum of each word's coefficient times its differential operator on the functions."""
+        first = {code: self.total([self.along(part, functions)]) for code, part in parts.items()}
+        return self._nested(
+            values, {"": functions, **first}, lambda code, x: self.along(parts[code], x)
+        )
+
+    def lie_series(self, values: Level, parts: Mapping[str, Element]) -> Element:
+        """A family in the Lie algebra by Dynkin's formula, with the brackets nested to the right."""
+        weighted = {code: x * self.ring.rational(1, len(code)) for code, x in values.items()}
+        return self._nested(weighted, parts, lambda code, x: self.commutator(parts[code], x))
+
+    def _nested(
+        self, values: Level, leaves: Mapping[str, Element], apply: Callable[[str, Element], Element]
+    ) -> Element:
+        """Horner's rule: all words that start alike share one application of that letter."""
+        terms, longer = [], defaultdict[str, Level](dict)
+        for code, x in values.items():
+            if len(code) > 1:
+                longer[code[0]][code[1:]] = x
+            else:
+                terms.append(self.times(leaves[code], x))
+        terms += [
+            apply(first, self._nested(longer[first], leaves, apply))
+            for first in tracked(longer, "Brackets")
+        ]
+        return self.total(terms)
+
+
+class Hamiltonians(Fields):
+    """The variables are the positions and then the momenta; {q[j], p[j]} = weights[j], or 1."""
+
+    def __init__(
+        self, ring: ExactRing, variables: Sequence[Any], weights: Sequence[Scalar] = ()
+    ) -> None:
+        super().__init__(ring, variables)
+        self.weights = list(weights) or [1] * (len(variables) // 2)
+
+    def velocity(self, element: Element) -> Element:
+        if not element:
+            return ()
+        slopes, half = [partial(element[0]) for partial in self.partials], len(self.weights)
+        signed = [*self.weights, *(-w for w in self.weights)]
+        return tuple(
+            self.ring.tidy(x * w)
+            for x, w in zip(slopes[half:] + slopes[:half], signed, strict=True)
+        )
+
+    def commutator(self, left: Element, right: Element) -> Element:
+        """[f, g] has the Hamiltonian {G, F}: the paper prints the opposite sign."""
+        return self.along(left, right)

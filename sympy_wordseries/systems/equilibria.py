@@ -1,0 +1,78 @@
+"""The Birkhoff normal form at an elliptic equilibrium."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..scalars.calculus import homogeneous_parts
+from ..scalars.numbers import precision_of
+from ..scalars.rings import is_zero
+from ..settings import check_size, whole_number
+from .normalised import SystemNormalForm
+from .perturbation import BY_DEGREE
+from .perturbed import PerturbedHamiltonian
+from .system import Exprs, as_canonical_variables, as_constant, as_field, as_function
+
+
+def birkhoff(
+    H: Any, q: Any, p: Any, degree: int, *, at: Any = None, gauge: str = "product", keep: Any = ()
+) -> SystemNormalForm:
+    """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it to a degree.
+
+    `at` is the equilibrium, as a dictionary from variables to values; those left out are 0.
+
+    >>> q, p, J = sp.symbols("q p J")
+    >>> ws.birkhoff(p**2 / 2 + sp.cos(q), q=[q], p=[p], degree=6, at={q: sp.pi}).in_actions([J])
+    -J**3/256 - J**2/16 + J - 1
+    """
+    variables, degree = as_canonical_variables(q, p), whole_number(degree, "degree", 2)
+    check_size(degree**4, "steps")
+    H, centre = as_function(H, "H", variables), _point(at, variables)
+    constant, linear, quadratic, *higher = homogeneous_parts(H, centre, degree, "H")
+    if not _vanishes(linear, quadratic, centre):
+        raise WordSeriesError(
+            f"The point {brief(centre)} is no equilibrium: there H has the linear terms {brief(linear)}. "
+            "Give the equilibrium as at={...}."
+        )
+    if missing := [x for x in variables if not quadratic.has(x)]:
+        raise WordSeriesError(
+            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}, so its linear "
+            "part is not diagonalisable or has a zero frequency. Use PerturbedHamiltonian, with that "
+            "degree of freedom in the perturbation."
+        )
+    shift = {x: x - x0 for x, x0 in centre.items() if x0 != 0}
+    H0, V = (constant + quadratic).xreplace(shift), sp.Add(*higher).xreplace(shift)
+    return PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE).normal_form(
+        degree - 2, gauge, keep=keep
+    )
+
+
+def _point(at: Any, variables: Exprs) -> dict[Any, Any]:
+    if isinstance(at, Mapping) and not set(at) <= set(variables):
+        raise WordSeriesError(f"at must give values to some of {list(variables)}; got {brief(at)}.")
+    values = (
+        [(at or {}).get(x, 0) for x in variables]
+        if at is None or isinstance(at, Mapping)
+        else as_field(at, "at", variables)
+    )
+    return {
+        x: as_constant(value, "at", variables) for x, value in zip(variables, values, strict=True)
+    }
+
+
+def _vanishes(linear: Any, quadratic: Any, centre: dict[Any, Any]) -> bool:
+    """With floats: as small as rounding the point would make it."""
+    precision = precision_of(linear, *centre.values())
+    if is_zero(linear) or precision is None:
+        return is_zero(linear)
+    ones = dict.fromkeys(linear.free_symbols | quadratic.free_symbols, 1)
+    reach = 1 + max(abs(x.subs(ones)) for x in centre.values())
+    sizes = [
+        sum(abs(term.subs(ones)) for term in sp.Add.make_args(sp.expand(x)))
+        for x in (linear, quadratic)
+    ]
+    return bool(sizes[0] <= sizes[1] * reach * 2.0 ** (10 - precision))

@@ -1,0 +1,218 @@
+"""A small stepper, to try a formula on one's own problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..progress import tracked
+from ..scalars.calculus import differential_ring
+from ..scalars.floating import evaluate
+from ..scalars.numeric import numpy_function
+from ..settings import check_size, expect, whole_number
+from ..splitting.method import Splitting
+from .brackets import Fields
+
+if TYPE_CHECKING:
+    from .system import System
+
+# The variables run along the first axis. A second one, if any, runs over step sizes.
+Map = Callable[[Any], Any]
+Flow = Callable[[Any], Map]  # from a time
+
+
+def numbers(value: Any, name: str) -> Any:
+    try:
+        array = np.array(value, complex)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if not np.isfinite(array).all():
+        raise WordSeriesError(f"{name} must hold finite numbers; got {brief(value)}.")
+    return array if array.imag.any() else array.real
+
+
+def step_counts(h: Any, time: Any) -> Any:
+    sizes, end = numbers(h, "h").ravel(), numbers(time, "time")
+    if np.iscomplexobj(sizes * end) or end.ndim or end <= 0 or not sizes.size or (sizes <= 0).any():
+        raise WordSeriesError(f"h and time must be positive; got {brief(h)} and {brief(time)}.")
+    check_size(float(end / sizes.min()), "steps")
+    return np.maximum(np.rint(end / sizes), 1).astype(int)
+
+
+def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) -> Map:
+    values = numpy_function(exprs, variables)
+
+    def function(state: Any) -> Any:
+        x = np.asarray(state)
+        x = x if x.dtype.kind in "fc" else numbers(state, "A state")
+        if x.shape[-1:] != (len(variables),):
+            raise WordSeriesError(
+                f"A state has the entries {list(variables)} on its last axis; got the shape {x.shape}."
+            )
+        columns = np.broadcast_arrays(
+            x[..., 0], *values(*np.ascontiguousarray(np.moveaxis(x, -1, 0)))
+        )[1:]
+        return columns[0] + 0.0 if alone else np.stack(columns, axis=-1)
+
+    return function
+
+
+class Stepper:
+    def __init__(self, system: System, method: Splitting, supplied: Any) -> None:
+        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
+        if method.free_symbols:
+            raise WordSeriesError(
+                f"Stepping needs values for {brief(method.free_symbols)}. Use .subs() first."
+            )
+        self.variables, self.stages = system.variables, method.flows
+        self.supplied = {} if supplied is None else supplied
+        fields = {part: system._vector_field(x) for part, x in system._pieces(method).items()}
+        if not (
+            isinstance(self.supplied, Mapping)
+            and set(self.supplied) <= set(fields)
+            and all(map(callable, self.supplied.values()))
+        ):
+            raise WordSeriesError(
+                f"flows must map some of the parts {list(fields)} to functions (x, t); got {brief(supplied)}."
+            )
+        ring = differential_ring((x for field in fields.values() for x in field), self.variables, 3)
+        self.algebra = Fields(ring, self.variables)
+        self.flows = {part: self._flow(part, field) for part, field in fields.items()}
+        if any(stage.gradient != 0 for stage in self.stages):
+            self.gradient = self._gradient_flow(*(fields[part] for part in method.parts[:2]))
+
+    def _flow(self, part: str, field: Sequence[Any]) -> Flow:
+        if part in self.supplied:
+            return lambda t: lambda x: np.asarray(self.supplied[part](x.copy(), t))
+        element = self.algebra.element(field)
+        if not self.algebra.total([self.algebra.along(element, element)]):
+            return _straight(numpy_function(field, self.variables))
+        flow = _linear(field, self.variables)
+        if flow is None:
+            raise WordSeriesError(
+                f"The part {part} is neither a kick, a drift nor linear, so its flow is unknown. "
+                f"Supply it as flows={{{part!r}: lambda x, t: ...}}."
+            )
+        return flow
+
+    def _gradient_flow(self, drift: Sequence[Any], kick: Sequence[Any]) -> Flow:
+        algebra = self.algebra
+        a, b = algebra.element(drift), algebra.element(kick)
+        bracket = algebra.total([algebra.commutator(b, algebra.total([algebra.commutator(a, b)]))])
+        if algebra.total([algebra.commutator(b, bracket)]) or algebra.total(
+            [algebra.along(bracket, bracket)]
+        ):
+            raise WordSeriesError(
+                "A force gradient needs [B,[A,B]] to be a kick that commutes with B. Use another method."
+            )
+        return _straight(numpy_function([algebra.ring.to_expr(x) for x in bracket], self.variables))
+
+    def step(self, h: Any) -> Map:
+        maps = []
+        for part, time, gradient in self.stages:
+            maps.append(self.flows[part](numbers(evaluate(time, 53), "time")[()] * h))
+            if gradient != 0:
+                maps.append(self.gradient(numbers(evaluate(gradient, 53), "g")[()] * h**3))
+
+        def advance(x: Any) -> Any:
+            for stage in maps:
+                x = stage(x)
+            return x
+
+        return advance
+
+    def _start(self, x0: Any) -> Any:
+        start = numbers(
+            [x0.get(x) for x in self.variables] if isinstance(x0, Mapping) else x0, "x0"
+        ).ravel()
+        if len(start) != len(self.variables):
+            raise WordSeriesError(
+                f"x0 needs a number for each of {list(self.variables)}; got {brief(x0)}."
+            )
+        return start
+
+    def trajectory(self, x0: Any, h: Any, steps: int) -> Any:
+        check_size(whole_number(steps, "steps"), "steps")
+        size, states = numbers(h, "h"), [self._start(x0)]
+        if size.ndim:
+            raise WordSeriesError(f"h must be one number; got {brief(h)}.")
+        advance = self.step(size[()])
+        with np.errstate(all="ignore"):
+            for _ in tracked(range(steps), "Steps"):
+                states.append(advance(states[-1]))
+        finite = np.isfinite(result := np.array(states)).all(axis=1)
+        if not finite.all():
+            raise WordSeriesError(
+                f"The solution is not finite after step {finite.argmin()}. Try a smaller h."
+            )
+        return result
+
+    def changes(self, function: Map, x0: Any, h: Any, time: Any) -> Any:
+        """Step sizes that need about as many steps run side by side. A blow-up gives infinity."""
+        sizes, start, counts = numbers(h, "h"), self._start(x0), step_counts(h, time)
+        groups = np.arange(len(counts)) if self.supplied else np.log2(counts).astype(int)
+        result = np.empty(len(counts))
+        with np.errstate(all="ignore"):
+            for group in tracked(np.unique(groups), "Step sizes"):
+                chosen = (groups == group).nonzero()[0]
+                finals = self._final_states(start, sizes.ravel()[chosen], counts[chosen])
+                result[chosen] = np.abs(function(finals) - function(start))
+        return np.where(np.isfinite(result), result, np.inf).reshape(sizes.shape)
+
+    def _final_states(self, start: Any, sizes: Any, counts: Any) -> Any:
+        alone = len(sizes) == 1
+        advance, x = (
+            self.step(sizes[0] if alone else sizes),
+            start if alone else np.outer(start, np.ones(len(sizes))),
+        )
+        finals, due = {}, set(counts.tolist())
+        for n in range(1, counts.max() + 1):
+            x = advance(x)
+            if n in due:
+                finals |= {j: x if alone else x[:, j].copy() for j in (counts == n).nonzero()[0]}
+        return np.array([finals[j] for j in range(len(sizes))])
+
+
+def _straight(velocity: Callable[..., list[Any]]) -> Flow:
+    """The flow of a field that is constant along its own orbits."""
+
+    def flow(t: Any) -> Map:
+        def moved(x: Any) -> Any:
+            values = velocity(*x)
+            return np.array([u + t * v for u, v in zip(x, values, strict=True)]) if values else x
+
+        return moved
+
+    return flow
+
+
+def _linear(field: Sequence[Any], variables: Sequence[Any]) -> Flow | None:
+    """x + phi(M, t) (M x + c), for a diagonalisable M."""
+    jacobian = sp.Matrix(field).jacobian(variables).applyfunc(sp.expand)
+    if jacobian.has(*variables):
+        return None
+    origin = [0.0] * len(variables)
+    constant = numbers(numpy_function(field, variables)(*origin), "A linear part")
+    matrix = numbers(jacobian.tolist(), "A linear part")
+    rates, vectors = np.linalg.eig(matrix)
+    inverse = np.linalg.pinv(vectors)
+    if not np.allclose(vectors * rates @ inverse, matrix, 1e-9, 1e-12 * np.abs(matrix).max()):
+        return None
+
+    def flow(t: Any) -> Map:
+        times = np.asarray(t)[..., None]
+        gains = np.where(
+            rates == 0, times, np.expm1(rates * times) / np.where(rates == 0, 1, rates)
+        )
+        phi = vectors * gains[..., None, :] @ inverse
+        phi = phi.real if np.isrealobj(matrix) and np.isrealobj(t) else phi
+        propagator, shift = np.eye(len(matrix)) + phi @ matrix, phi @ constant
+        if propagator.ndim == 2:
+            return lambda x: propagator @ x + shift
+        return lambda x: (propagator @ x.T[:, :, None])[:, :, 0].T + shift.T
+
+    return flow
