@@ -1,3 +1,5 @@
+"""Word series for dynamical systems and their numerical integrators, on SymPy."""
+
 from .algebra.expansions import bch, zassenhaus
 from .algebra.family import Family
 from .algebra.integrals import iterated_integrals, magnus
@@ -7,6 +9,14 @@ from .algebra.membership import ShuffleRelation
 from .algebra.shuffles import ShuffleElement, shuffle
 from .algebra.word import Word
 from .errors import LimitError, ResonanceError, SmallDivisorWarning, WordSeriesError
+from .oscillatory.evolution import flow, local_error, step
+from .oscillatory.extended import ExtendedFamily
+from .oscillatory.modes import Modes
+from .oscillatory.modified import modified_system, processor
+from .oscillatory.normal_forms import NormalForm, normal_form
+from .oscillatory.resonant_steps import Resonance, Resonances, resonances
+from .output.documents import to_latex
+from .output.plots import plot_drift, plot_energy_error
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
 from .splitting.composition import Composition
@@ -18,3 +28,68 @@ from .splitting.quadrature import QuadratureConditions, quadrature_conditions
 from .splitting.reading import read_method
 from .splitting.report import MethodReport
 from .splitting.solutions import Solutions
+from .systems.averaging import AveragedField, average
+from .systems.equilibria import birkhoff
+from .systems.normalised import SystemNormalForm
+from .systems.perturbed import PerturbedField, PerturbedHamiltonian
+from .systems.series import BracketSeries
+from .systems.split import SplitField, SplitHamiltonian
+
+__all__ = [
+    "AveragedField",
+    "BracketSeries",
+    "Catalogue",
+    "Composition",
+    "DynkinForm",
+    "ExtendedFamily",
+    "Family",
+    "LieElement",
+    "LimitError",
+    "MethodReport",
+    "Modes",
+    "NormalForm",
+    "OrderConditions",
+    "PerturbedField",
+    "PerturbedHamiltonian",
+    "QuadratureConditions",
+    "Resonance",
+    "ResonanceError",
+    "Resonances",
+    "ShuffleElement",
+    "ShuffleRelation",
+    "SmallDivisorWarning",
+    "Solutions",
+    "SplitField",
+    "SplitHamiltonian",
+    "Splitting",
+    "SystemNormalForm",
+    "Word",
+    "WordSeriesError",
+    "average",
+    "bch",
+    "birkhoff",
+    "configure",
+    "count_conditions",
+    "flow",
+    "iterated_integrals",
+    "local_error",
+    "lyndon_words",
+    "magnus",
+    "method",
+    "methods",
+    "modified_system",
+    "normal_form",
+    "order_conditions",
+    "plot_drift",
+    "plot_energy_error",
+    "processor",
+    "quadrature_conditions",
+    "read_method",
+    "resonances",
+    "saba",
+    "sbab",
+    "shuffle",
+    "step",
+    "to_latex",
+    "zassenhaus",
+]

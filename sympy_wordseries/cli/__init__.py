@@ -1,0 +1,5 @@
+"""The wordseries command."""
+
+from .program import main
+
+__all__ = ["main"]

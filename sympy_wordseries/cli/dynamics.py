@@ -1,0 +1,165 @@
+"""The commands normal-form and modified."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..algebra.display import Label, definitions, indexed_label
+from ..errors import WordSeriesError
+from ..oscillatory import normal_forms
+from ..oscillatory.modified import modified_system
+from ..scalars.formula import Formula, latex
+from ..systems.equilibria import birkhoff
+from ..systems.normalised import SystemNormalForm
+from ..systems.perturbed import PerturbedHamiltonian
+from ..systems.split import SplitHamiltonian
+from . import values
+from .results import Result, coefficients
+
+
+def normal_form(arguments: Any) -> Result:
+    keep = [values.integers(x, "--keep") for x in arguments.keep]
+    texts = [x for x in (arguments.text, arguments.hamiltonian) if x is not None]
+    if len(texts) > 1:
+        raise WordSeriesError("Give the Hamiltonian once.")
+    return (
+        _shown(_normalised(texts[0], arguments, keep), arguments)
+        if texts
+        else _universal(arguments, keep)
+    )
+
+
+def _universal(arguments: Any, keep: list[Any]) -> Result:
+    unused = (
+        "degree",
+        "at",
+        "perturbation",
+        "parameter",
+        "actions",
+        "change",
+        "invariants",
+        "q",
+        "p",
+    )
+    values.refuse_unused(arguments, "without a Hamiltonian", *unused)
+    if (arguments.length is None) == (arguments.word is None):
+        raise WordSeriesError(
+            "Give a --length or a --word for kappa and beta-hat, or a Hamiltonian and its --degree."
+        )
+    words = arguments.word and [values.word(x, "--word") for x in arguments.word]
+    form = normal_forms.normal_form(
+        values.modes(arguments.letters, arguments.omega),
+        arguments.length,
+        arguments.gauge,
+        keep=keep,
+        words=words,
+    )
+    return Result(
+        [form],
+        lambda: {
+            "gauge": form.gauge,
+            "kappa": coefficients(form.kappa),
+            "beta_hat": coefficients(form.beta_hat),
+        },
+    )
+
+
+def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
+    values.refuse_unused(arguments, "with a Hamiltonian", "letters", "omega", "word")
+    parts = [values.formula(text, "The Hamiltonian")]
+    parts += (
+        []
+        if arguments.perturbation is None
+        else [values.formula(arguments.perturbation, "--perturbation")]
+    )
+    variables = values.canonical_variables(parts, arguments.q, arguments.p)
+    if (arguments.degree is None) == (arguments.length is None) or (arguments.length is None) != (
+        len(parts) == 1
+    ):
+        raise WordSeriesError(
+            "With a Hamiltonian, give either a --degree, or a --perturbation and a --length."
+        )
+    if arguments.degree is not None:
+        values.refuse_unused(arguments, "with --degree", "parameter")
+        at = arguments.at and values.settings([arguments.at], "--at")
+        return birkhoff(
+            parts[0],
+            variables["q"],
+            variables["p"],
+            arguments.degree,
+            at=at or None,
+            gauge=arguments.gauge,
+            keep=keep,
+        )
+    values.refuse_unused(arguments, "with --perturbation", "at")
+    parameter = (
+        None if arguments.parameter is None else values.symbol(arguments.parameter, "--parameter")
+    )
+    system = PerturbedHamiltonian(
+        parts[0], parts[1], variables["q"], variables["p"], parameter=parameter
+    )
+    return system.normal_form(arguments.length, arguments.gauge, keep=keep)
+
+
+def _shown(form: SystemNormalForm, arguments: Any) -> Result:
+    energy = form.in_actions() if arguments.actions else form.hamiltonian
+    small = (
+        [*form._small_symbols(), *form._names(None, "J", "actions")]
+        if arguments.actions
+        else form._small_symbols()
+    )
+    change, invariants = (
+        form.change if arguments.change else {},
+        form.invariants if arguments.invariants else [],
+    )
+    groups = [
+        [(Label("H", r"\widehat{H}"), energy)],
+        [(Label(f"old {x}", rf"{{{latex(x)}}}^{{\mathrm{{old}}}}"), y) for x, y in change.items()],
+        [(indexed_label("I", n), x) for n, x in enumerate(invariants, 1)],
+    ]
+    return Result(
+        [
+            definitions(*((label, Formula(x, small)) for label, x in group))
+            for group in groups
+            if group
+        ],
+        lambda: {
+            "hamiltonian": str(energy),
+            "gauge": form.gauge,
+            "frequencies": list(map(str, form.system.frequencies)),
+            "resonant_module": form.resonant_module,
+            **({"change": {str(x): str(y) for x, y in change.items()}} if change else {}),
+            **({"invariants": list(map(str, invariants))} if arguments.invariants else {}),
+        },
+    )
+
+
+def modified(arguments: Any) -> Result:
+    method, h = values.named_or_read(arguments.method), values.formula(arguments.step, "--step")
+    if arguments.letters is not None or arguments.omega is not None:
+        values.refuse_unused(arguments, "with --letters", "A", "B", "C", "q", "p", "brackets")
+        family = modified_system(
+            method, values.modes(arguments.letters, arguments.omega), h, arguments.length
+        )
+        return Result(
+            [family._table(Label("beta_tilde", r"\widetilde{\beta}_w"))],
+            lambda: {"beta_tilde": coefficients(family)},
+        )
+    texts = {"A": arguments.A or "p^2/2", "B": arguments.B or "V(q)", "C": arguments.C}
+    parts = {name: values.formula(x, f"--{name}") for name, x in texts.items() if x is not None}
+    variables = values.canonical_variables(list(parts.values()), arguments.q, arguments.p)
+    system: SplitHamiltonian | PerturbedHamiltonian
+    if arguments.oscillatory:
+        values.refuse_unused(arguments, "with --oscillatory", "C")
+        system = PerturbedHamiltonian(parts["A"], parts["B"], variables["q"], variables["p"])
+    else:
+        system = SplitHamiltonian(parts, variables["q"], variables["p"])
+    energy = system.modified_hamiltonian(
+        method, h, arguments.length, evaluate=not arguments.brackets
+    )
+    if arguments.brackets:
+        return Result([energy], lambda: {"brackets": coefficients(energy.coefficients)})
+    return Result(
+        [definitions((Label("H", r"\widetilde{H}"), Formula(energy, h.free_symbols)))],
+        lambda: {"hamiltonian": str(energy)},
+    )

@@ -1,0 +1,25 @@
+"""What a command returns: something to show, and the same as data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..algebra.display import Block, Displayed
+from ..algebra.vectors import WordVector
+
+
+class Result(Displayed):
+    def __init__(
+        self, shown: Sequence[Displayed | Block], record: Callable[[], dict[str, Any]]
+    ) -> None:
+        self.shown, self.record = shown, record
+
+    def _blocks(self) -> list[Block]:
+        return [
+            block for x in self.shown for block in ([x] if isinstance(x, Block) else x._blocks())
+        ]
+
+
+def coefficients(vector: WordVector) -> list[dict[str, Any]]:
+    return [{"word": word.letters, "coefficient": str(x)} for word, x in vector.items()]

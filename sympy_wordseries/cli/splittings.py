@@ -1,0 +1,151 @@
+"""The commands conditions, methods and check."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..algebra.display import Block, Row, prose
+from ..errors import WordSeriesError
+from ..splitting import catalogue
+from ..splitting.composition import Composition
+from ..splitting.conditions import order_conditions
+from ..splitting.counting import count_conditions
+from ..splitting.exporting import as_record
+from ..splitting.method import Splitting
+from ..splitting.quadrature import quadrature_conditions
+from . import values
+from .results import Result, coefficients
+
+
+def conditions(arguments: Any) -> Result:
+    order = values.integers(arguments.order, "--order")
+    if not arguments.solve:
+        values.refuse_unused(arguments, "without --solve", "complex", "digits")
+    if arguments.count:
+        return _count(arguments, order)
+    if arguments.stages is None:
+        raise WordSeriesError(
+            "Give the number of --stages, or a name such as s; or ask only for the --count."
+        )
+    if arguments.stages.isidentifier():
+        return _sums(arguments, order)
+    found = order_conditions(
+        _ansatz(arguments), order, arguments.problem, effective=arguments.effective
+    )
+    if not arguments.solve:
+        return Result([found], lambda: _record(found, unknowns=list(map(str, found.unknowns))))
+    options = {
+        name: getattr(arguments, name) for name in ("digits", "complex", "starts", "seed", "best")
+    }
+    solutions = found.solve(**options)
+    verdict = {"verdict": solutions.verdict, "complete": solutions.complete}
+    return Result(
+        [found, solutions],
+        lambda: _record(
+            found,
+            unknowns=list(map(str, found.unknowns)),
+            solutions=list(map(as_record, solutions)),
+            **verdict,
+        ),
+    )
+
+
+def _record(found: Any, **more: Any) -> dict[str, Any]:
+    pairs = zip(found.words, found, strict=True)
+    return {
+        "conditions": [{"word": w.letters, "lhs": str(x.lhs), "rhs": str(x.rhs)} for w, x in pairs],
+        **more,
+    }
+
+
+def _ansatz(arguments: Any) -> Splitting:
+    stages, *more = values.integers(arguments.stages, "--stages")
+    if more:
+        raise WordSeriesError(f"--stages takes one number; got {arguments.stages}.")
+    if arguments.kind == "splitting":
+        options = {name: getattr(arguments, name) for name in ("parts", "first", "gradient")}
+        method = Splitting.symbolic(stages, arguments.symmetric, **options)
+    elif arguments.parts != 2 or arguments.first != "A" or arguments.gradient:
+        raise WordSeriesError(
+            "--parts, --first and --gradient have no meaning for a composition. Leave them out."
+        )
+    else:
+        method = Composition.symbolic(
+            stages, arguments.symmetric, adjoint=arguments.kind == "adjoint"
+        )
+    fixed = values.settings(arguments.set, "--set")
+    if strangers := set(fixed) - method.free_symbols:
+        raise WordSeriesError(
+            f"--set names {strangers.pop()}, but the unknowns are {sorted(method.free_symbols, key=str)}."
+        )
+    return method.subs(fixed) if fixed else method
+
+
+def _count(arguments: Any, order: tuple[int, ...]) -> Result:
+    values.refuse_unused(arguments, "with --count", "solve", "set")
+    options = {
+        name: getattr(arguments, name) for name in ("parts", "symmetric", "problem", "effective")
+    }
+    counts = count_conditions(order, arguments.kind, by_order=True, **options)
+    rows = [
+        Row(prose(str(n)), prose(str(x))) for n, x in [*enumerate(counts, 1), ("all", sum(counts))]
+    ]
+    table = Block(rows, len(rows), heading=(prose("order"), prose("conditions")))
+    return Result([table], lambda: {"count": sum(counts), "by_order": counts})
+
+
+def _sums(arguments: Any, order: tuple[int, ...]) -> Result:
+    values.refuse_unused(
+        arguments, "for a symbolic number of stages", "solve", "set", "gradient", "effective"
+    )
+    if (arguments.kind, arguments.parts, arguments.problem) != ("splitting", 2, "general"):
+        raise WordSeriesError(
+            "A symbolic number of --stages is for general splittings of two parts. Give a number."
+        )
+    found = quadrature_conditions(
+        order, values.symbol(arguments.stages, "--stages"), symmetric=arguments.symmetric
+    )
+    return Result([found], lambda: _record(found))
+
+
+def methods(arguments: Any) -> Result:
+    keys = ("name", "class", "order", "generalized_order", "reference", "digits_from")
+    listing = [
+        {key: record[key] for key in keys if key in record} for record in catalogue.records()
+    ]
+    return Result([catalogue.methods()], lambda: {"methods": listing})
+
+
+def check(arguments: Any) -> Result | str:
+    method = values.named_or_read(arguments.method)
+    if arguments.refine is not None:
+        method = method.refine(arguments.refine)
+    if arguments.export:
+        return method.export(arguments.export, arguments.refine)
+    report = method.check(arguments.tolerance)
+    facts = (
+        "order",
+        "exact",
+        "accurate_digits",
+        "reason",
+        "rkn_order",
+        "generalized_order",
+        "effective_order",
+        "symmetric",
+        "cost",
+        "error_norm",
+        "efficiency",
+    )
+    residuals = [
+        {"order": n, "largest": float(size), "limit": limit and float(limit)}
+        for n, size, limit in report.residuals
+    ]
+    return Result(
+        [report],
+        lambda: {
+            **{name: getattr(report, name) for name in facts},
+            "residuals": residuals,
+            "leading_error": coefficients(report.leading_error),
+            "method": as_record(method),
+        },
+    )

@@ -1,0 +1,109 @@
+"""The values of flags, from text."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..oscillatory.modes import Modes
+from ..scalars.parsing import parse
+from ..splitting.catalogue import method
+from ..splitting.method import Splitting
+from ..splitting.reading import read_method
+
+
+def formula(text: str, flag: str) -> Any:
+    try:
+        return parse(text)
+    except WordSeriesError as error:
+        raise WordSeriesError(f"{flag}: {error}") from None
+
+
+def entries(text: str) -> list[str]:
+    """Split at the commas outside brackets."""
+    parts, depth = [""], 0
+    for char in text:
+        depth += (char in "([") - (char in ")]")
+        if char in ",;" and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += char
+    return [x.strip() for x in parts]
+
+
+def integers(text: str, flag: str) -> tuple[int, ...]:
+    parts = re.split(r"[,\s]+", text.strip(" ()[]"))
+    if not all(re.fullmatch("[-+]?[0-9]{1,18}", x) for x in parts):
+        raise WordSeriesError(
+            f"{flag} takes integers with commas between them; got {brief(text.strip())}."
+        )
+    return tuple(map(int, parts))
+
+
+def symbol(text: str, flag: str) -> Any:
+    name = formula(text, flag)
+    if not name.is_Symbol:
+        raise WordSeriesError(f"{flag} takes names; got {brief(text.strip())}.")
+    return name
+
+
+def settings(texts: list[str], flag: str) -> dict[Any, Any]:
+    pairs = [entry.partition("=") for text in texts for entry in entries(text)]
+    if not all(sign for _, sign, _ in pairs):
+        raise WordSeriesError(f"{flag} takes NAME=VALUE; got {brief(', '.join(texts))}.")
+    return {symbol(name, flag): formula(value, flag) for name, _, value in pairs}
+
+
+def word(text: str, flag: str) -> list[Any]:
+    """Letters: integers, tuples of integers in brackets, or names."""
+    parts = entries(re.sub(r"\)\s*\(", "),(", text))
+    found = [x if x.isidentifier() else integers(x, flag) for x in parts]
+    return [x[0] if isinstance(x, tuple) and len(x) == 1 else x for x in found]
+
+
+def modes(letters: str | None, omega: str | None) -> Modes:
+    if letters is not None and "=" in letters:
+        frequencies = {name.name: x for name, x in settings([letters], "--letters").items()}
+        return Modes(frequencies, omega)
+    alphabet = word(letters or "-1,0,1", "--letters")
+    size = len(alphabet[0]) if isinstance(alphabet[0], tuple) else 1
+    default = "omega" if size == 1 else ",".join(f"omega{n + 1}" for n in range(size))
+    return Modes(alphabet, [formula(x, "--omega") for x in entries(omega or default)])
+
+
+def named_or_read(text: str) -> Splitting:
+    if os.path.exists(text) or re.search(r"\.[A-Za-z]\w*$|[^ ][/\\][^ ]*$|^/", text):
+        return read_method(text)
+    return method(text)
+
+
+def canonical_variables(exprs: list[Any], q: str | None, p: str | None) -> dict[str, list[Any]]:
+    """As given, or else the pairs q1, p1, ... of which the formulas mention either."""
+    if (q is None) != (p is None):
+        raise WordSeriesError("Give both --q and --p, or neither.")
+    if q is not None and p is not None:
+        return {
+            name: [symbol(x, f"--{name}") for x in entries(text)]
+            for name, text in (("q", q), ("p", p))
+        }
+    names = {x.name for expr in exprs for x in expr.free_symbols}
+    endings = sorted(
+        {x[1:] for x in names if re.fullmatch("[qp](_?[0-9]*|_?[xyz])", x)},
+        key=lambda x: (len(x), x),
+    )
+    if not endings:
+        raise WordSeriesError(
+            "No variable is called q, p, q1, p1, ...: name them with --q and --p."
+        )
+    return {name: [sp.Symbol(name + ending) for ending in endings] for name in "qp"}
+
+
+def refuse_unused(arguments: Any, context: str, *names: str) -> None:
+    """A flag that would be ignored is a mistake."""
+    for name in names:
+        if (value := getattr(arguments, name)) is not False and value not in (None, []):
+            raise WordSeriesError(f"--{name} has no meaning {context}. Leave it out.")

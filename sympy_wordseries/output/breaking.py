@@ -1,0 +1,124 @@
+"""Formulas that TeX can break across lines, whatever the width of the page.
+
+TeX never breaks inside braces, fractions, roots or \\left...\\right. Those that are too wide are
+rewritten with plain brackets.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..algebra.display import glyphs
+
+WIDE = 34  # glyphs; this fits a column of a two-column page
+RELUCTANT_BREAK = r"\penalty900 "
+_TOKEN = re.compile(r"\\[A-Za-z]+ ?|\\.|[0-9]{1,20}|.", re.DOTALL)
+_TAKES_ARGUMENT = re.compile(
+    r"[_^]|\\(?:math[a-z]+|text|operatorname|(?:wide)?(?:hat|tilde)|bar|d?dot|vec|overline) ?"
+)
+
+
+class Node(NamedTuple):
+    opening: str  # or the whole of a single token
+    children: list[Node] | None = None
+    closing: str = ""
+
+    def __str__(self) -> str:
+        return self.opening + "".join(map(str, self.children or ())) + self.closing
+
+
+def breakable(latex: str) -> str:
+    if glyphs(latex) <= WIDE or r"\begin" in latex:
+        return latex
+    return _loosened(_parse(iter(_TOKEN.findall(latex)))[0])
+
+
+def _parse(tokens: Iterator[str]) -> tuple[list[Node], str]:
+    nodes = []
+    for token in tokens:
+        if token.strip() in ("}", r"\right"):
+            return nodes, token if token == "}" else token + next(tokens)
+        if token.strip() in ("{", r"\left"):
+            nodes.append(Node(token if token == "{" else token + next(tokens), *_parse(tokens)))
+        else:
+            nodes.append(Node(token))
+    return nodes, ""
+
+
+def _is_wide(node: Node) -> bool:
+    return node.children is not None and glyphs(str(node)) > WIDE
+
+
+def _bracketed(node: Node) -> str:
+    return rf"\bigl({_loosened(node.children or [])}\bigr)"
+
+
+def _loosened(nodes: list[Node]) -> str:
+    pieces, pending = [], nodes[::-1]
+    while pending:
+        node = pending.pop()
+        command, following = node.opening.strip(), pending[-1] if pending else Node("")
+        if command == r"\frac" and any(map(_is_wide, pending[-2:])):
+            pieces.append(_fraction(pending.pop(), pending.pop()))
+        elif command == r"\frac":
+            pieces.append(f"{node}{pending.pop()}{pending.pop()}")
+        elif command == r"\sqrt":
+            pieces.append(_root(pending))
+        elif command == "e" and following.opening == "^" and _is_wide(pending[-2]):
+            pending.pop()
+            pieces.append(r"\exp" + _bracketed(pending.pop()))
+        elif command in (r"\text", r"\mathrm") and _is_wide(following):
+            pieces.append(_words(command, pending.pop()))
+        elif _TAKES_ARGUMENT.fullmatch(node.opening) and pending:
+            pieces.append(f"{node}{pending.pop()}")
+        elif _is_wide(node):
+            opening, closing = (
+                node.opening.replace(r"\left", r"\bigl"),
+                node.closing.replace(r"\right", r"\bigr"),
+            )
+            inner = _loosened(node.children or [])
+            pieces.append(inner if opening == "{" else opening + inner + closing)
+        else:
+            ends_factor = (
+                node.opening in (",", " ", r"\,")
+                or node.opening.endswith(" ")
+                or len(command) == 20
+            )
+            pieces.append(
+                str(node)
+                + RELUCTANT_BREAK * (ends_factor and following.opening not in ("^", "_", "{"))
+            )
+    return "".join(pieces)
+
+
+def _fraction(above: Node, below: Node) -> str:
+    if not _is_wide(below):
+        return rf"\frac{{1}}{below}{RELUCTANT_BREAK}{_bracketed(above)}"
+    return rf"{_bracketed(above)}{RELUCTANT_BREAK}\big/{_bracketed(below)}"
+
+
+def _root(pending: list[Node]) -> str:
+    index = ""
+    while pending[-1].opening != "{":
+        index += str(pending.pop())
+    radicand = pending.pop()
+    if not _is_wide(radicand):
+        return rf"\sqrt{index}{radicand}"
+    return rf"{_bracketed(radicand)}^{{1/{index.strip('[]') or 2}}}"
+
+
+def _words(command: str, text: Node) -> str:
+    """Prose breaks after a space, and an endless name after every twenty characters."""
+    words, children = [""], text.children or []
+    for previous, node in zip([Node(""), *children], children, strict=False):
+        if previous.opening == " " or (
+            glyphs(words[-1]) > 20
+            and node.children is None
+            and node.opening not in "^_"
+            and previous.opening not in "^_"
+        ):
+            words.append("")
+        words[-1] += str(node)
+    return r"\allowbreak ".join(f"{command}{{{word}}}" for word in words)

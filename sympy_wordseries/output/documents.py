@@ -1,0 +1,127 @@
+"""Results as LaTeX for a paper: complete, and broken across lines and pages by TeX itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.display import Block, Displayed, Label, Row, cell_terms, formula_block, glyphs, prose
+from ..errors import WordSeriesError, brief
+from ..progress import tracked
+from ..scalars.formula import Formula, joined, latex
+from .breaking import WIDE, breakable
+
+PACKAGES = r"\usepackage{amsmath,amssymb}"
+TERMS_IN_PARAGRAPH = 200  # TeX holds a whole paragraph in memory
+_DOCUMENT = rf"""\documentclass{{article}}
+{PACKAGES}
+\begin{{document}}
+%s
+\end{{document}}
+"""
+_LIST = r"""\begin{list}{}{\settowidth{\labelwidth}{$%s$}\setlength{\labelsep}{%s}%%
+  \setlength{\leftmargin}{\labelwidth}\addtolength{\leftmargin}{\labelsep}%%
+  \setlength{\itemsep}{3pt}\setlength{\parsep}{0pt}\raggedright
+  \setlength{\lineskip}{4pt}\setlength{\lineskiplimit}{3pt}}"""
+
+
+def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> str:
+    r"""Any result, expression, equation, column or dictionary, as a fragment or a whole document.
+
+    It needs only amsmath and amssymb. Sums are ordered by their degree in the symbols `ascending`.
+
+    >>> print(ws.to_latex(ws.bch(2)))
+    % Needs \usepackage{amsmath,amssymb}
+    \[ A + B + \frac{1}{2}\,[A,B] \]
+    """
+    small = list(ascending) if isinstance(ascending, Iterable) else [ascending]
+    body = "\n".join(line for block in _blocks(result, small) for line in _lines(block))
+    return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
+
+
+def _blocks(result: Any, ascending: list[Any]) -> Sequence[Block]:
+    if isinstance(result, Displayed):
+        return result._blocks()
+    if isinstance(result, str):
+        return [formula_block(prose(result))]
+    if isinstance(result, Mapping):
+        rows = [Row(_label(key), _cell(x, ascending)) for key, x in result.items()]
+        return [Block(rows, len(rows))]
+    if isinstance(result, sp.MatrixBase):
+        places = [
+            (i + 1, j + 1)[: 1 + (result.cols > 1)]
+            for i in range(result.rows)
+            for j in range(result.cols)
+        ]
+        rows = [
+            Row(prose(f"({','.join(map(str, n))})"), Formula(x, ascending))
+            for n, x in zip(places, result, strict=True)
+        ]
+        return [Block(rows, len(rows), ":")]
+    if isinstance(result, (list, tuple, sp.Tuple)):
+        return [block for x in result for block in _blocks(x, ascending)]
+    if isinstance(result, sp.Eq):
+        return [
+            Block([Row(None, Formula(result.lhs, ascending), Formula(result.rhs, ascending))], 1)
+        ]
+    return [formula_block(_cell(result, ascending))]
+
+
+def _label(key: Any) -> Label:
+    return prose(key) if isinstance(key, str) else Label(str(key), latex(key))
+
+
+def _cell(value: Any, ascending: list[Any]) -> Any:
+    if hasattr(value, "_combination"):
+        return value._combination()
+    try:
+        return (
+            prose(value)
+            if isinstance(value, str)
+            else Formula(sp.sympify(value, strict=True), ascending)
+        )
+    except sp.SympifyError:
+        raise WordSeriesError(
+            f"to_latex takes results and SymPy expressions; got {brief(value)}."
+        ) from None
+
+
+def _lines(block: Block) -> Iterator[str]:
+    rows = list(block.rows)
+    if len(rows) == 1 and rows[0].label is None and rows[0].value.size < 10:
+        formula = "".join(_pieces(rows[0], " "))
+        if glyphs(formula) <= WIDE:
+            yield rf"\[ {formula} \]"
+            return
+    rows = [Row(*block.heading), *rows] if block.heading else rows
+    labels = [row.label.latex for row in rows if row.label and glyphs(row.label.latex) <= WIDE / 2]
+    joint = "=" if block.joint == "=" and not block.heading else ""
+    if rows:
+        yield _LIST % (max(labels, key=glyphs, default=r"\quad"), "0.3em" if joint else "1.5em")
+        for n, row in enumerate(tracked(rows, "LaTeX")):
+            yield _item(row, joint)
+            if block.heading and n == 0:
+                yield r"\par\nobreak\vspace{3pt}\hrule\nobreak"
+        yield r"\end{list}"
+
+
+def _item(row: Row, joint: str) -> str:
+    label, start = "" if row.label is None else row.label.latex, joint * (row.label is not None)
+    if glyphs(label) > WIDE / 2:
+        label, start = "", breakable(label) + (joint or r"\colon\quad") + r"\allowbreak "
+    paragraphs = "$\\par\n$\\displaystyle {}".join(_pieces(row, "\n\\allowbreak "))
+    tag = "" if not label else rf"\hfill${label}$" if joint else rf"${label}$\hfill"
+    return rf"\item[{{{tag}}}] $\displaystyle {start}{' ' * bool(start)}{paragraphs}$"
+
+
+def _pieces(row: Row, separator: str) -> list[str]:
+    """The row's sum, cut into paragraphs."""
+    terms = [breakable(term) for term in cell_terms(row.value, True, None)]
+    starts = range(0, len(terms), TERMS_IN_PARAGRAPH)
+    pieces = [joined([""] * (n > 0) + terms[n : n + TERMS_IN_PARAGRAPH], separator) for n in starts]
+    if row.equals is not None:
+        first, *others = _pieces(Row(None, row.equals), separator)
+        pieces[-1:] = [f"{pieces[-1]}{separator}{row.relation.latex} {first}", *others]
+    return pieces
