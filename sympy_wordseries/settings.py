@@ -15,7 +15,7 @@ current: dict[str, Any] = {"limit": DEFAULT_LIMIT, "progress": True}
 
 
 def configure(
-    *, limit: int | None = None, progress: bool | None = None
+    *, limit: float | None = None, progress: bool | None = None
 ) -> AbstractContextManager[object]:
     """Set the largest job, in words or terms, and whether long jobs show a progress bar.
 

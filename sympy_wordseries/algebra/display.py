@@ -12,7 +12,7 @@ from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from ..scalars.formula import Formula, joined
-from ..scalars.names import label_latex, sentence_latex
+from ..scalars.names import base_latex, sentence_latex
 
 ROWS_SHOWN = 24
 TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of that
@@ -45,7 +45,7 @@ def prose(text: str) -> Label:
 
 
 def indexed_label(name: str, index: object) -> Label:
-    return Label(f"{name}{index}", f"{{{label_latex(name)}}}_{{{index}}}")
+    return Label(f"{name}{index}", f"{base_latex(name)}_{{{index}}}")
 
 
 class Combination:

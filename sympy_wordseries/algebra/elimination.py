@@ -1,11 +1,11 @@
 """Lyndon coordinates of a Lie element, from the coefficients of its words.
 
 The method is Lazard's elimination. Let z be the largest letter of a word. The brackets
-[[x, z], ..., z] with k letters z, for the other letters x, are free generators, and the Lyndon basis
-over them is the Lyndon basis again. If x1 z^k1 ... xm z^km is read as the monomial t1^k1 ... tm^km,
-the word in those brackets is t1^k1 (t2 - t1)^k2 ... (tm - t(m-1))^km. So a few Taylor shifts, which
-only add, rewrite the element in fewer letters; repeating that ends in single letters, which are the
-Lyndon words. Only words that start with their smallest letter are ever needed.
+[[x, z], ..., z] with k letters z, for the other letters x, are free generators, and the Lyndon
+basis over them is the Lyndon basis again. If x1 z^k1 ... xm z^km is read as the monomial t1^k1 ...
+tm^km, the word in those brackets is t1^k1 (t2 - t1)^k2 ... (tm - t(m-1))^km. So a few Taylor
+shifts, which only add, rewrite the element in fewer letters; repeating that ends in single letters,
+which are the Lyndon words. Only words that start with their smallest letter are ever needed.
 """
 
 from __future__ import annotations

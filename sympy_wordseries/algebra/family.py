@@ -98,7 +98,7 @@ class Family(WordVector):
             )
         return self._with(self._algebra.inverse(self._levels))
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         power = as_expr(exponent, "The exponent")
         if not power.is_Integer or (abs(power) > 1000 and self[()] == 1):
             return (power * self.log()).exp()
@@ -123,7 +123,7 @@ class Family(WordVector):
     def change_variables(self, kappa: Family) -> Family:
         """The vector field, or the map, in the variables X of x = W_kappa(X)."""
         kappa = self._operand(kappa)
-        return kappa * self * kappa.inverse()  # type: ignore[no-any-return]
+        return kappa * self * kappa.inverse()
 
     def in_group(self) -> bool:
         """Whether the shuffle relations hold, as far as the truncation reaches."""

@@ -117,7 +117,7 @@ def _in_closed_form(beta: Family, t: Any) -> Family | None:
 
 def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
     truncation = beta._truncation
-    alpha = {"": sp.S.One}
+    alpha: dict[str, Any] = {"": sp.S.One}
     words = [word for n in range(1, truncation.bound + 1) for word in truncation.words(n)]
     for word in tracked(words, "Integrals"):
         s = sp.Symbol(f"{t.name}_{len(word)}", **t.assumptions0)
@@ -128,6 +128,7 @@ def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
         alpha[word] = integral if symbolic else integral.doit(conds="none")
         if not is_finite(alpha[word]):
             raise WordSeriesError(
-                f"The integral of {brief(integrand)} diverges at {t} = {start}. Give another start=."
+                f"The integral of {brief(integrand)} diverges at {t} = {start}. Give "
+                "another start=."
             )
     return Family._from_exprs(truncation, alpha)

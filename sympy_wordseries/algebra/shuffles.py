@@ -104,7 +104,7 @@ class ShuffleElement(WordVector):
     def _times(self, other: Any) -> ShuffleElement:
         return self._bilinear(other, shuffled=False)
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         count = whole_number(exponent, "The power of a sum of words")
         check_size(max(count, self._size() ** min(count, 2000)))
         return reduce(ShuffleElement._times, [self] * count, ShuffleElement({"": 1}))

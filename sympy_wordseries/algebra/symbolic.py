@@ -152,7 +152,7 @@ class Linear(Stored, Displayed, sp.Expr):
     __divmod__ = __rdivmod__ = _refuse
 
 
-class Symbolic(Substitutable, Linear):
+class Symbolic(Substitutable, Linear):  # type: ignore[misc]
     """A linear object whose ``args`` are built only if SymPy asks for them."""
 
     __slots__ = ("_built_args",)

@@ -50,9 +50,9 @@ class Truncation:
         """From the arguments that public functions share."""
         if [length, words, weight].count(None) != 2 or (weights is None) != (weight is None):
             raise WordSeriesError(
-                "Give exactly one truncation: length=n, words=[...], or weights={...} with weight=n; "
-                f"got length={brief(length)}, words={brief(words)}, weights={brief(weights)}, "
-                f"weight={brief(weight)}."
+                "Give exactly one truncation: length=n, words=[...], or weights={...} with "
+                f"weight=n; got length={brief(length)}, words={brief(words)}, "
+                f"weights={brief(weights)}, weight={brief(weight)}."
             )
         if words is not None:
             reader = cls(letters, 0)
@@ -142,8 +142,8 @@ class Truncation:
         if code not in self:
             bounds = ", ".join(f"{name}={brief(x)}" for name, x in self.keywords().items())
             raise WordSeriesError(
-                f"The word {word_label(self.decode(code)).plain} is past the truncation ({bounds}). "
-                "Compute again with a truncation that includes it."
+                f"The word {word_label(self.decode(code)).plain} is past the truncation "
+                f"({bounds}). Compute again with a truncation that includes it."
             )
         return code
 

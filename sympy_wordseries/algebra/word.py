@@ -83,7 +83,7 @@ class Word(Linear, sp.AtomicExpr):
             return Word._of(self._letters + other._letters)
         return self._element() * other
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         count = whole_number(exponent, "The power of a word")
         check_size(count * len(self), "letters")
         return Word._of(self._letters * count)

@@ -76,7 +76,8 @@ def _ansatz(arguments: Any) -> Splitting:
     fixed = values.settings(arguments.set, "--set")
     if strangers := set(fixed) - method.free_symbols:
         raise WordSeriesError(
-            f"--set names {strangers.pop()}, but the unknowns are {sorted(method.free_symbols, key=str)}."
+            f"--set names {strangers.pop()}, but the unknowns are "
+            f"{sorted(method.free_symbols, key=str)}."
         )
     return method.subs(fixed) if fixed else method
 

@@ -137,7 +137,8 @@ class Run:
         self.steps = as_expr(steps, "steps")
         if self.steps.is_number or self.steps.is_integer is False:
             whole_number(steps, "steps, if not a symbol,")
-        self.kicks, elapsed = [], sp.S.Zero
+        self.kicks = []
+        elapsed: Any = sp.S.Zero
         for part, time, gradient in method.flows:
             if part == method.parts[0]:
                 elapsed = canonical(elapsed + rationalized(time))

@@ -80,8 +80,8 @@ class ExtendedFamily(Symbolic):
             return ExtendedFamily(0, self._family._operand(other), self._modes)
         if self._waves() != other._waves():
             raise WordSeriesError(
-                f"The modes differ: {brief(self._modes.letters)} and {brief(other._modes.letters)}. "
-                "Build both over the same Modes."
+                f"The modes differ: {brief(self._modes.letters)} and "
+                f"{brief(other._modes.letters)}. Build both over the same Modes."
             )
         return other
 
@@ -116,7 +116,7 @@ class ExtendedFamily(Symbolic):
         back = [-x for x in self._vector]
         return self._like(back, self._modes.Xi(back, self._family.inverse()))
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         power = as_expr(exponent, "The exponent")
         if not power.is_Integer:
             raise WordSeriesError(

@@ -1,7 +1,8 @@
 """The steps of a normalisation, written once for words, Hamiltonians and vector fields.
 
 Everything is graded, and held as a dictionary from grade to element. A change of variables is a
-list of generators whose exponentials are applied in turn, so kappa = ... * exp(second) * exp(first).
+list of generators whose exponentials are applied in turn, so kappa = ... * exp(second) *
+exp(first).
 """
 
 from __future__ import annotations

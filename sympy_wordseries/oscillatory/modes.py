@@ -36,6 +36,8 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
     -70
     """
 
+    args: tuple[Any, Any]
+
     def __new__(cls, letters: Any, omega: Any = None) -> Modes:
         if isinstance(letters, Opaque):
             return super().__new__(cls, letters, sp.Tuple(*omega))
@@ -245,4 +247,4 @@ def as_vector(value: Any, name: str) -> tuple[Any, ...]:
 
 def as_modes(value: Any) -> Modes:
     expect(value, Modes, "modes", "a Modes, such as Modes([-1, 0, 1], omega=w)")
-    return value  # type: ignore[no-any-return]
+    return value

@@ -61,7 +61,7 @@ def modified_system(
 def _coefficients(run: Run, digits: int | None) -> Level:
     """Word by word: beta~_w enters its own word's flow linearly, and no shorter word's."""
     ring, truncation, target = run.ring, run.truncation, run.one_step()
-    solver, field, values = run.phases.integrator(), dict[str, Terms](), {}
+    solver, field, values = run.phases.integrator(), dict[str, Terms](), Level()
     response = cache(lambda key: solver.antiderivative({(key, 0): ring.rational(1)}))
     reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
     words = [(n, code) for n in range(1, truncation.bound + 1) for code in truncation.words(n)]
@@ -130,6 +130,4 @@ def processor(
     """
     one_of(gauge, "gauge", GAUGES)
     field = modified_system(method, modes, h, length, **truncation)
-    return solve_homological(
-        modes, field, gauge, lambda key: key == 0, modes.beta(length, **truncation)
-    )[0]
+    return solve_homological(modes, field, gauge, target=modes.beta(length, **truncation))[0]

@@ -47,11 +47,12 @@ def normal_form(
     (-I/omega, -I/omega, 1/(2*omega**2))
     """
     field = as_modes(modes)._field(beta, length, truncation)
-    kept = modes._spectrum.kept(modes._spectrum.vectors(keep, "keep"))
-    divided = [
-        code for key, code in modes._shortest_words(field._truncation).items() if not kept(key)
-    ]
-    modes._spectrum.warn_of_small_divisors(map(modes._vector, divided))
+    near = modes._spectrum.vectors(keep, "keep")
+    is_kept = modes._spectrum.kept(near)
+    if modes._spectrum.precision is not None:
+        met = map(modes._vector, modes._shortest_words(field._truncation).values())
+        modes._spectrum.warn_of_small_divisors(k for k in met if not is_kept(k))
+    kept = (lambda code: is_kept(modes._vector(code))) if near else None
     kappa, beta_hat = solve_homological(modes, field, one_of(gauge, "gauge", GAUGES), kept)
     return NormalForm(modes, field, kappa, beta_hat, gauge)
 
@@ -60,7 +61,7 @@ def solve_homological(
     modes: Modes,
     field: Family,
     gauge: str,
-    kept: Callable[[int], bool],
+    kept: Callable[[str], bool] | None = None,
     target: Family | None = None,
 ) -> tuple[Family, Family]:
     """kappa, and the new field, which on the words that are not kept equals `target`, or 0."""
@@ -77,9 +78,13 @@ def solve_homological(
     rates = [sp.I * x / factor for x in spectrum.basis]
     ring = ring_of(rates, field._ring, spectrum.floats, guard=_guard_bits(modes, truncation))
     rate = spectrum.combinations(ring, rates)
-    reciprocal = cache(lambda key: None if kept(key) else ring.inverse(rate(key)))
+    inverse = cache(lambda key: ring.inverse(rate(key)) if key else None)
+
+    def reciprocal(code: str) -> Scalar:
+        return None if kept and kept(code) else inverse(modes._key(code))
+
     goal = truncation.empty() if target is None else target._moved(truncation, ring)
-    words = _Words(truncation, ring, lambda code: reciprocal(modes._key(code)), goal)
+    words = _Words(truncation, ring, reciprocal, goal)
     graded = {n: level for n, level in enumerate(field._moved(truncation, ring)) if level}
     normal, steps = normalise(words, graded, truncation.bound, gauge)
     kappa = transformed(
@@ -171,7 +176,7 @@ class NormalForm(Substitutable, StoredValue, Displayed):
     @cached_property
     def beta_bar(self) -> Family:
         """The stroboscopically averaged field, which is the same in every gauge."""
-        return self._inverse * (self.beta_hat * self.kappa)  # type: ignore[no-any-return]
+        return self._inverse * (self.beta_hat * self.kappa)
 
     @property
     def decomposition(self) -> tuple[ExtendedFamily, ExtendedFamily]:
@@ -193,15 +198,15 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         """The exact flow, as the normal form's flow seen in the old variables."""
         t = as_expr(t, "t")
         field = ExtendedFamily(self.modes.omega, self.beta_hat, self.modes)
-        return self._inverse * (t * field).exp() * self.kappa  # type: ignore[no-any-return]
+        return self._inverse * (t * field).exp() * self.kappa
 
     @property
     def free_symbols(self) -> set[Any]:
         return self.modes.free_symbols | self.beta.free_symbols
 
     def _edited(self, edit: Edit) -> NormalForm:
-        families = (x._edited(edit) for x in (self.beta, self.kappa, self.beta_hat))
-        return NormalForm(self.modes._after(edit), *families, self.gauge)
+        beta, kappa, beta_hat = (x._edited(edit) for x in (self.beta, self.kappa, self.beta_hat))
+        return NormalForm(self.modes._after(edit), beta, kappa, beta_hat, self.gauge)
 
     def _call(self) -> Call:
         return (self.modes, self.beta, self.kappa, self.beta_hat, self.gauge), {}

@@ -12,7 +12,6 @@ import sympy as sp
 from ..algebra.exponential_polynomials import Solver, divided_power, integration_rule
 from ..algebra.truncation import Truncation
 from ..scalars.base import Ring
-from ..scalars.floating import context_with
 from ..scalars.lattices import ROUNDING_UNITS
 from ..scalars.numbers import Scalar, precision_of, rationalized
 from ..scalars.rings import canonical, ring_of
@@ -65,18 +64,13 @@ class Phases:
         if angle is None or self._precision is None:
             turns = canonical(self.spectrum.exact_frequency(key) * self.h / (2 * sp.pi))
             return bool(turns.is_integer and turns.is_nonzero)
-        context = angle.context if key else context_with(53)
+        if not angle:
+            return False
+        context, letters = angle.context, self.truncation.codes.values()
         turns = context.nint(angle.real / (2 * context.pi))
-        units = [
-            self.angle(self.spectrum.key([int(i == j) for i in range(len(self.modes.omega))]))
-            for j in range(len(self.modes.omega))
-        ]
-        size = abs(angle) + max(abs(x) for x in units if x is not None)
-        return bool(
-            turns
-            and abs(angle - 2 * context.pi * turns)
-            <= ROUNDING_UNITS * size * context.ldexp(1, 1 - self._precision)
-        )
+        size = abs(angle) + max(abs(self.angle(self.modes._key(x)) or 0) for x in letters)
+        rounding = ROUNDING_UNITS * size * context.ldexp(1, 1 - self._precision)
+        return bool(turns and abs(angle - 2 * context.pi * turns) <= rounding)
 
     def _guard_bits(self) -> int:
         lost = 0

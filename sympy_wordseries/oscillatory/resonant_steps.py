@@ -93,7 +93,8 @@ class Resonances(StoredValue, Displayed):
         for key, code in modes._shortest_words(self._truncation).items():
             if number(key) is None or number(key).imag:
                 raise WordSeriesError(
-                    f"resonances needs real numbers for omega; got {brief(modes.omega)}. Use modes.subs()."
+                    f"resonances needs real numbers for omega; got {brief(modes.omega)}. Use "
+                    "modes.subs()."
                 )
             positive = key if number(key) > 0 else -key
             if positive not in self._words or (

@@ -22,6 +22,7 @@ from ..scalars.rings import ring_of
 from ..settings import listed
 
 SMALL_DIVISOR = 1e-3  # of the lowest frequency
+HIGH_ORDER = 30  # of a resonance; 1.0 and 1.37 obey a relation too, but no one means it
 Vector = tuple[int, ...]
 
 
@@ -81,7 +82,7 @@ class Spectrum:
         """Each key's frequency times a factor, as an mpmath number; None if that has symbols."""
         bits = 2 * (self.precision or 53) + 64
         products = [x * factor for x in self.basis]
-        values = [evaluate(x, bits) if x.is_number else None for x in products]
+        values: list[Any] = [evaluate(x, bits) if x.is_number else None for x in products]
 
         def number(key: int) -> Any:
             terms = [(k, x) for k, x in zip(self.coordinates(key), values, strict=True) if k]
@@ -105,14 +106,26 @@ class Spectrum:
             )
         return vectors
 
-    def kept(self, near_resonances: Sequence[Vector]) -> Callable[[int], bool]:
-        """Whether a key is resonant, or a combination of these modes that counts as such."""
-        rows = [self.coordinates(self.key(k)) for k in near_resonances]
-        normals = integer_kernel(rows, len(self.basis)) if self.basis else []
+    def kept(self, near_resonances: Sequence[Vector]) -> Callable[[Vector], bool]:
+        """Whether a mode is resonant, or counts as such beside these near-resonances.
 
-        def is_kept(key: int) -> bool:
-            coordinates = self.coordinates(key)
-            return not any(sum(a * b for a, b in zip(n, coordinates, strict=True)) for n in normals)
+        Their combinations do, and so does any mode with the same small frequency as one of those.
+        The combination may be no longer than the mode: ten times the gap 1.1 - 1 is a frequency of
+        the system, and no near-resonance.
+        """
+        normals = integer_kernel(near_resonances, len(self.omega))
+        gaps = [self.key(k) // math.gcd(*k) for k in near_resonances if any(k)]
+
+        @cache
+        def sums_of_gaps(count: int) -> frozenset[int]:
+            shorter = sums_of_gaps(count - 1) if count else frozenset([0])
+            return shorter | {
+                x + sign * gap for x in shorter for gap in gaps for sign in (1, -1) if count
+            }
+
+        def is_kept(k: Vector) -> bool:
+            spanned = not any(sum(map(operator.mul, normal, k)) for normal in normals)
+            return spanned or self.key(k) in sums_of_gaps(min(sum(map(abs, k)), HIGH_ORDER))
 
         return cache(is_kept)
 
@@ -129,8 +142,8 @@ class Spectrum:
         if sizes and min(sizes)[0] < SMALL_DIVISOR * lowest:
             size, *_, mode = min(sizes)
             warnings.warn(
-                f"The mode {mode} has the tiny divisor {float(size):.3g}. Pass keep=[{mode}] to keep "
-                "it in the normal form rather than divide by it.",
+                f"The mode {mode} has the tiny divisor {float(size):.3g}. Pass keep=[{mode}] to "
+                "keep it in the normal form rather than divide by it.",
                 SmallDivisorWarning,
                 stacklevel=4,
             )

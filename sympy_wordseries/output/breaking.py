@@ -30,13 +30,14 @@ class Node(NamedTuple):
 
 
 def breakable(latex: str) -> str:
-    if glyphs(latex) <= WIDE or r"\begin" in latex:
+    at_most = len(latex) - 2 * latex.count("{") - latex.count("_") - latex.count(" ")
+    if at_most <= WIDE or glyphs(latex) <= WIDE or r"\begin" in latex:
         return latex
     return _loosened(_parse(iter(_TOKEN.findall(latex)))[0])
 
 
 def _parse(tokens: Iterator[str]) -> tuple[list[Node], str]:
-    nodes = []
+    nodes: list[Node] = []
     for token in tokens:
         if token.strip() in ("}", r"\right"):
             return nodes, token if token == "}" else token + next(tokens)

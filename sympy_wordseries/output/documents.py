@@ -57,7 +57,7 @@ def _blocks(result: Any, ascending: list[Any]) -> Sequence[Block]:
         ]
         rows = [
             Row(prose(f"({','.join(map(str, n))})"), Formula(x, ascending))
-            for n, x in zip(places, result, strict=True)
+            for n, x in zip(places, result.flat(), strict=True)
         ]
         return [Block(rows, len(rows), ":")]
     if isinstance(result, (list, tuple, sp.Tuple)):

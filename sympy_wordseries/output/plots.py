@@ -86,7 +86,7 @@ def plot_drift(
     lengths: Sequence[int] = (1, 2),
     flows: Any = None,
 ) -> Any:
-    """The change along a run of H and of each modified Hamiltonian, one panel each; returns the axes.
+    """The change of H and of each modified Hamiltonian along a run; returns their axes.
 
     >>> q, p = sp.symbols("q p")
     >>> osc = ws.PerturbedHamiltonian((p**2 + 100 * q**2) / 2, q**3, q=[q], p=[p])

@@ -125,5 +125,6 @@ def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
     except (sp.PoleError, NotImplementedError, ValueError, TypeError):
         pass
     raise WordSeriesError(
-        f"{name} has no Taylor series at the point of expansion. Expand about a point where it is analytic."
+        f"{name} has no Taylor series at the point of expansion. Expand about a point where it "
+        "is analytic."
     )

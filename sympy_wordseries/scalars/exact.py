@@ -71,7 +71,7 @@ class ExactRing(Ring):
         return math.prod(factors, start=self._convert(cofactor, known))
 
     def seed_power(self, seed: Seed, exponent: Fraction) -> Scalar:
-        if seed not in self.generators.roots:  # a constant, where floats make constants numeric
+        if seed not in self.generators.roots and seed.base.is_number:  # floats made it numeric
             return self._convert(seed.power(exponent), {})
         count = exponent / self.needs.units[seed]
         assert count.denominator == 1, "the ring was built without this expression"
@@ -145,20 +145,18 @@ class ExactRing(Ring):
         numerator, denominator = self.parts(self.tidy(x))
         if self.is_zero(numerator):
             raise ZeroDivisionError
-        if numerator.is_constant():
-            result = self._rounded(1 / numerator.leading_coefficient())
-        else:
-            result = self._reciprocal(numerator)
+        constant = numerator.is_constant()
+        result = 1 / numerator.leading_coefficient() if constant else self._reciprocal(numerator)
         for factor, power in denominator.items():
             result = result * factor.polynomial**power
         return self.tidy(result)
 
-    def _rounded(self, number: fmpq) -> fmpq:
-        """Keep approximate numbers dyadic, or their common denominators grow without bound."""
-        if self.precision is None:
-            return number
-        context = context_with(self.precision + self.guard)
-        return dyadic((context.mpf(int(number.p)) / int(number.q))._mpf_)
+    def rounded(self, x: Scalar) -> Scalar:
+        """An approximate number as a dyadic one, so that denominators do not pile up."""
+        if self.precision is None or type(x) is not fmpq_mpoly or len(x) != 1:
+            return x
+        context, number = context_with(self.precision + self.guard), x.leading_coefficient()
+        return x / number * dyadic((context.mpf(int(number.p)) / int(number.q))._mpf_)
 
     def _reciprocal(self, polynomial: Any) -> Scalar:
         unit = self.generators.leading_number(polynomial)

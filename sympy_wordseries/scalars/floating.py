@@ -77,7 +77,7 @@ class FloatRing(Ring):
 
     def lifter(self, source: Ring) -> Callable[[Scalar], Scalar]:
         if isinstance(source, FloatRing):
-            return self.context.convert  # type: ignore[no-any-return]
+            return self.context.convert
         return lambda x: self(source.to_expr(x))
 
     def total(self, parts: Iterable[Scalar]) -> Scalar:

@@ -15,7 +15,7 @@ from sympy.printing.str import StrPrinter
 
 from .base import Ring
 from .exact import ExactRing
-from .names import label_latex, symbol_latex
+from .names import base_latex, symbol_latex
 from .numbers import Scalar
 from .polynomials import Term
 from .quotient import Quotient
@@ -30,9 +30,12 @@ class Typesetter(LatexPrinter):
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
         return symbol_latex(expr.name)
 
-    def _hprint_Function(self, func: str) -> str:
-        known = func.isascii() and func.isalnum()
-        return str(super()._hprint_Function(func)) if known else label_latex(func)
+    def _print_Function(self, expr: Any, exp: Any = None) -> str:
+        if not isinstance(expr, AppliedUndef):
+            return str(super()._print_Function(expr, exp))
+        arguments = ", ".join(map(self._print, expr.args))
+        power = "" if exp is None else f"^{{{exp}}}"
+        return rf"{base_latex(expr.func.__name__)}\left({arguments}\right){power}"
 
     def _print_Derivative(self, expr: Any) -> str:
         if _is_in_one_variable(expr):
@@ -47,14 +50,16 @@ class Typesetter(LatexPrinter):
     def _primed(self, derivative: Any, point: Any) -> str:
         count = derivative.derivative_count
         mark = "'" * int(count) if count.is_Integer and count < 4 else f"^{{({count})}}"
-        name = self._hprint_Function(derivative.expr.func.__name__)
-        return rf"{{{name}}}{mark}\left({self._print(point)}\right)"
+        name = base_latex(derivative.expr.func.__name__)
+        return rf"{name}{mark}\left({self._print(point)}\right)"
 
     def _print_Pow(self, expr: Any) -> str:
-        if expr.exp.is_Integer and expr.exp > 0 and isinstance(expr.base, (sp.Derivative, sp.Subs)):
-            base = self._print(expr.base)
-            if base.startswith("{"):
-                return f"{base}^{{{expr.exp}}}"
+        base, power = expr.args
+        primed = _is_in_one_variable(base.expr if isinstance(base, sp.Subs) else base)
+        if primed and power.is_Integer and power > 0:
+            return f"{self._print(base)}^{{{power}}}"
+        if base.is_Symbol and "^" in symbol_latex(base.name) and power.is_Integer and power > 0:
+            return rf"\left({self._print(base)}\right)^{{{power}}}"
         return str(super()._print_Pow(expr))
 
 
@@ -88,7 +93,7 @@ class Formula:
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
         """The first terms; a negative one starts with its sign."""
-        terms = sp.Add.make_args(self.expr)
+        terms: Any = sp.Add.make_args(self.expr)
         if 1 < len(terms) <= MAX_SORTED_TERMS:
             terms = self.expr.as_ordered_terms()
         if self._ascending:

@@ -18,7 +18,7 @@ from .rings import exact_ring_of, is_zero
 
 Lattice = list[tuple[int, ...]]
 ROUNDING_UNITS = 4  # how far a few operations may have moved a float
-CHANCE = 1e-4  # the accepted risk that floats meet a relation by coincidence
+CHANCE = 1e-6  # the accepted risk that floats meet a relation by coincidence
 
 
 def integer_kernel(rows: Sequence[Sequence[Any]], width: int) -> Lattice:
@@ -26,7 +26,7 @@ def integer_kernel(rows: Sequence[Sequence[Any]], width: int) -> Lattice:
     if not rows:
         return [tuple(int(i == j) for j in range(width)) for i in range(width)]
     matrix, _ = fmpq_mat([list(row) for row in rows]).numer_denom()
-    hermite, transform = matrix.transpose().hnf(transform=True)
+    hermite, transform = matrix.transpose().hnf(True)
     kernel = [
         k for k, image in zip(transform.tolist(), hermite.tolist(), strict=True) if not any(image)
     ]
@@ -116,7 +116,7 @@ def _rounded_relations(values: Sequence[Any], precision: int, known: Lattice) ->
         for k in _placed(near, places, width):
             terms = [[c * x for c, x in zip(k, row, strict=True)] for row in rows]
             holds = all(abs(sum(row)) <= error * sum(map(abs, row)) for row in terms)
-            if holds and k not in known and _rivals(k) * error < CHANCE:
+            if holds and k not in known and (sum(map(abs, k)) <= 6 or _rivals(k) * error < CHANCE):
                 found.append(k)
     return found
 

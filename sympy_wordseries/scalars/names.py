@@ -57,6 +57,12 @@ def label_latex(name: str) -> str:
     return text_latex(name) if wordlike else symbol_latex(name)
 
 
+def base_latex(name: str) -> str:
+    """A label that can take a further index. TeX sees through braces around a lone accent."""
+    label = label_latex(name)
+    return "{{}" + label + "}" if re.search("[_^']", label) else label
+
+
 def text_latex(text: str) -> str:
     """Any text, for use inside a formula."""
     return r"\mathrm{" + "".join(map(_character, unicodedata.normalize("NFC", text))) + "}"
@@ -87,7 +93,7 @@ def _character(char: str) -> str:
         return char
     if greek := _greek_name(char):
         return f"{{{_GREEK[greek]}}}"
-    base, *marks = unicodedata.normalize("NFKD", char)
+    base, *marks = list(unicodedata.normalize("NFKD", char))
     if base != char and len(marks) <= 1 and all(mark in _ACCENTS for mark in marks):
         return rf"\{_ACCENTS[marks[0]]}{{{_character(base)}}}" if marks else _character(base)
     return f"[U{{+}}{ord(char):04X}]"

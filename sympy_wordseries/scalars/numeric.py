@@ -56,6 +56,7 @@ class _Program:
 
     def _term(self, term: Any) -> tuple[complex, list[int]]:
         number, factors = 1 + 0j, []
+        factor: Any
         for factor in sp.Mul.make_args(term):
             if factor.is_number:
                 number *= float(factor) if factor.is_Number else complex(factor)

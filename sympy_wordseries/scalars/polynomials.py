@@ -5,23 +5,51 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cmp_to_key
-from typing import Any
+from functools import cache, cmp_to_key
+from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import fmpz
+
+
+class Ratio(NamedTuple):
+    """FLINT's own rationals are slow to hash."""
+
+    numerator: int
+    denominator: int = 1
+
 
 # A coefficient, and the (generator, exponent) pairs of a monomial.
-Term = tuple[Any, tuple[tuple[int, int], ...]]
+Term = tuple[Ratio, tuple[tuple[int, int], ...]]
 _in_sympy_order = cmp_to_key(sp.Basic.compare)
 
 
 def sparse_terms(polynomial: Any, limit: int | None = None) -> Iterator[Term]:
-    for position in range(min(len(polynomial), limit or len(polynomial))):
-        monomial = polynomial.monomial(position)
-        yield (
-            polynomial.coefficient(position),
-            tuple([(i, int(k)) for i, k in enumerate(monomial) if k]),
-        )
+    count = min(len(polynomial), limit or len(polynomial))
+    if count == len(polynomial) > 20:
+        yield from _parsed_terms(str(polynomial))
+        return
+    for n in range(count):
+        c, monomial = polynomial.coefficient(n), polynomial.monomial(n)
+        yield Ratio(int(c.p), int(c.q)), tuple((i, int(k)) for i, k in enumerate(monomial) if k)
+
+
+def _parsed_terms(text: str) -> Iterator[Term]:
+    """FLINT prints a polynomial several times faster than it hands over its exponent vectors."""
+
+    @cache
+    def power(token: str) -> tuple[int, int]:
+        index, _, exponent = token[1:].partition("^")
+        return int(index), int(exponent or 1)
+
+    @cache
+    def number(token: str) -> Ratio:
+        return Ratio(*(int(fmpz(part)) for part in token.split("/")))
+
+    text = " + " + text.replace(" - ", " + -")
+    for term in text.replace("+ x", "+ 1*x").replace("+ -x", "+ -1*x")[3:].split(" + "):
+        coefficient, *powers = term.split("*")
+        yield number(coefficient), tuple(map(power, powers))
 
 
 @contextmanager
@@ -46,14 +74,14 @@ def assemble(
     with without_collection():
         rows = list(terms)
         numbers = {c: number(c) for c in {c for c, _ in rows}}
-        powers = {pair: power(*pair) for pair in {pair for _, pairs in rows for pair in pairs}}
+        powers = {pair: power(*pair) for pair in set().union(*(pairs for _, pairs in rows))}
         atoms = sorted({*powers.values(), *numbers.values()}, key=_in_sympy_order)
         rank = {atom: n for n, atom in enumerate(atoms)}
         power_rank = {pair: rank[atom] for pair, atom in powers.items()}
         lead = {c: [] if x is sp.S.One else [rank[x]] for c, x in numbers.items()}
         constant, products, singles = [], [], []
         for c, pairs in rows:
-            ranks = lead[c] + sorted([power_rank[pair] for pair in pairs])
+            ranks = lead[c] + sorted(map(power_rank.__getitem__, pairs))
             if not pairs:
                 constant.append(numbers[c])
             elif len(ranks) == 1:
@@ -62,7 +90,7 @@ def assemble(
                 products.append(ranks)
         products.sort()
         products.sort(key=len)
-        built = [sp.Mul._from_args([atoms[n] for n in ranks], True) for ranks in products]
+        built = [sp.Mul._from_args(list(map(atoms.__getitem__, ranks)), True) for ranks in products]
         return _sum(constant, singles, built)
 
 

@@ -134,7 +134,7 @@ def _exponential(argument: Any) -> tuple[Any, Powers]:
     irrational_divisors = {
         x: sp.radsimp(x) for x in argument.atoms(sp.Pow) if x.is_number and x.base.is_Add
     }
-    cofactor, powers = sp.S.One, []
+    cofactor, powers = sp.S.One, list[tuple[Seed, Fraction]]()
     for term in sp.Add.make_args(sp.expand(argument.xreplace(irrational_divisors))):
         number, direction = term.as_coeff_Mul()
         if direction == sp.I * sp.pi:

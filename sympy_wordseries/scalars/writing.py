@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from .cyclotomic import Factors, regrouped
 from .numbers import Scalar, digits_of, to_float, to_rational, vanishes
-from .polynomials import Term, assemble, sparse_terms
+from .polynomials import Term, assemble, sparse_terms, without_collection
 from .quotient import Quotient
 from .seeds import ALGEBRAIC, EXPONENTIAL, FREE, IMAGINARY_UNIT, ROOT_OF_UNITY
 
@@ -62,13 +62,14 @@ class Writer:
         """A ratio such as 7974/10000 in an argument was a float on the way in."""
         if self.ring.precision is None:
             return argument
-        pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(argument))
+        pairs: Any = (term.as_coeff_Mul() for term in sp.Add.make_args(argument))
         digits = digits_of(self.ring.precision)
         return sp.Add(*((c if max(abs(c.p), c.q) <= 12 else c.evalf(digits)) * x for c, x in pairs))
 
     def expanded(self, terms: Iterable[Term], exact: bool = False) -> Any:
-        rows, number = list(terms), to_rational if exact else self.number
-        used = {index for _, pairs in rows for index, _ in pairs}
+        with without_collection():
+            rows, number = list(terms), to_rational if exact else self.number
+        used = {index for index, _ in set().union(*(pairs for _, pairs in rows))}
         if len(rows) > 2 and used <= self.inert:
             return assemble(rows, number, self.power)
         total = sp.Add(*(sp.Mul(number(c), *(self.power(*x) for x in pairs)) for c, pairs in rows))
@@ -132,7 +133,8 @@ class Writer:
 
     def _from_factors(self, content: Any, signed: Factors, inside: Any = sp.S.One) -> Any:
         """`inside` multiplies the terms of one sum in the numerator."""
-        unit, shift, factors = to_rational(content), [0] * len(self.angles), []
+        unit: Any = to_rational(content)
+        shift, factors = [0] * len(self.angles), []
         for polynomial, power in self._paired_conjugates(signed):
             centre = self._centre(polynomial)
             shift = [s + power * c for s, c in zip(shift, centre, strict=True)]
@@ -213,18 +215,9 @@ class Writer:
         divisor, i = self.ring(content), self.generators.index(IMAGINARY_UNIT)
         if i is not None and all(m[i] for part, _ in series for m in part.monoms()):
             content, divisor = content * sp.I, divisor * self.generators.gens[i]
-        rest = sp.Add(
-            *(
-                term * wave
-                for part, wave in series
-                for term in self._summands(part / divisor, wave, exact)
-            )
-        )
+        parts = ((sparse_terms(part / divisor), wave) for part, wave in series)
+        rest = sp.Add(*(self.expanded(terms, exact) * wave for terms, wave in parts))
         return (-content, -rest) if rest.could_extract_minus_sign() else (content, rest)
-
-    def _summands(self, polynomial: Any, wave: Any, exact: bool) -> Sequence[Any]:
-        expr = self.expanded(sparse_terms(polynomial), exact)
-        return [expr] if wave == 1 else sp.Add.make_args(expr)
 
     def collected(self, x: Scalar, variables: Collection[Any]) -> Any:
         """A sum over the monomials in whatever depends on `variables`, each coefficient tidy."""

@@ -94,7 +94,8 @@ def _statements(lines: list[Cell]) -> list[_Statement]:
             statements[-1].pieces.append(Cell(text.strip(" &"), line.place))
         elif any(x.name in COLUMNS for x in statements):
             raise line.error(
-                f"{brief(text.strip())} is neither an assignment nor part of a list. Start a remark with #."
+                f"{brief(text.strip())} is neither an assignment nor part of a list. Start a "
+                "remark with #."
             )
         elif matches and _statement(matches[0], line).name in COLUMNS and "=" in matches[0][0]:
             raise line.error(
@@ -129,7 +130,8 @@ def _entries(statement: _Statement, has_points: bool) -> list[Cell]:
         and re.search("[2-9]|[0-9]{2}", whole)
     ):
         raise statement.pieces[0].error(
-            f"the commas in {brief(whole)} may be decimal or may separate entries. Write decimal points."
+            f"the commas in {brief(whole)} may be decimal or may separate entries. Write "
+            "decimal points."
         )
     cells = []
     for piece, text in zip(statement.pieces, whole.split("\n"), strict=False):

@@ -52,7 +52,7 @@ def column_name(text: str) -> str | None:
     """The coefficient that a heading such as A, b_j, $a_i$ or "a (drift)" names."""
     plain = re.sub(r"[$\\{}\"'*:]", "", text).strip().lower().replace("γ", "gamma")
     found = re.fullmatch(r"((?:pre[_ .]?)?)(gamma|[abcg])(?:_?[ijkn]|\s*[(\[][a-z ]*[)\]])?", plain)
-    return found and ("pre_" * bool(found[1]) + found[2])  # type: ignore[return-value]
+    return found and ("pre_" * bool(found[1]) + found[2])
 
 
 def without_groups(text: str, short_tail: bool = True) -> str:

@@ -219,6 +219,9 @@ class Judge:
                     ring, {u: c for u, c in zip(words, row, strict=True) if c}, error
                 )
         truncation = Truncation(theory.letters, verdict.order)
+        coordinates = {
+            w: x for w, x in coordinates.items() if not self.negligible(x, verdict.limit)
+        }
         return LieElement._new(truncation, ring, truncation.levels(coordinates))
 
     def error_norm(self, problem: str, exact: bool = False) -> Any:
@@ -277,7 +280,7 @@ def sensitivities(conditions: Conditions, flows: Sequence[Flow]) -> dict[str, fl
 def _checked_tolerance(tolerance: Any) -> float | None:
     try:
         if tolerance is None or 0 <= float(tolerance) < 1:
-            return tolerance and float(tolerance)  # type: ignore[no-any-return]
+            return tolerance and float(tolerance)
     except (TypeError, ValueError):
         pass
     raise WordSeriesError(

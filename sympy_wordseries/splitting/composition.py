@@ -62,7 +62,8 @@ class Composition(Splitting):
         check_size(1000 * count, "steps")
         if symmetric and adjoint and count % 2:
             raise WordSeriesError(
-                f"A symmetric composition of method and adjoint needs an even number of stages; got {count}."
+                "A symmetric composition of method and adjoint needs an even number of stages; "
+                f"got {count}."
             )
         numbers = (min(n, count + 1 - n) if symmetric else n for n in range(1, count + 1))
         return cls([sp.Symbol(f"gamma{n}") for n in numbers], adjoint=adjoint, base=base)
@@ -107,7 +108,8 @@ def raised(method: Splitting, order: int | None, outer_steps: int) -> Compositio
     target = start + 2 if order is None else whole_number(order, "order", start)
     if target % 2:
         raise WordSeriesError(
-            f"order must be even, as that of any symmetric method is; got {target}. Use {target + 1}."
+            f"order must be even, as that of any symmetric method is; got {target}. Use "
+            f"{target + 1}."
         )
     check_size(100 * (outer_steps + 1) ** min((target - start) // 2, 1000), "steps")
     gamma: list[Any] = [sp.S.One]

@@ -175,8 +175,9 @@ class OrderConditions(StoredValue, Displayed):
         """The real methods that meet the conditions, or all `complex` ones, smallest error first.
 
         Small systems are solved exactly, and completely. Otherwise, or with ``exact=False``, a
-        search runs from `starts` seeded points, on `executor` if given; free parameters minimise the
-        error norm, and the `best` results are polished to `digits`. ``exact=True`` never searches.
+        search runs from `starts` seeded points, on `executor` if given; free parameters minimise
+        the error norm, and the `best` results are polished to `digits`. ``exact=True`` never
+        searches.
         """
         from .solving import solve  # loads NumPy
 
@@ -216,7 +217,7 @@ def _checked_unknowns(method: Splitting, unknowns: Any) -> tuple[Any, ...]:
         set(given)
     ) < len(given):
         raise WordSeriesError(
-            f"unknowns must be distinct symbols of the method, {brief(_natural_order(method.free_symbols))}; "
-            f"got {brief(unknowns)}."
+            "unknowns must be distinct symbols of the method, "
+            f"{brief(_natural_order(method.free_symbols))}; got {brief(unknowns)}."
         )
     return tuple(given)

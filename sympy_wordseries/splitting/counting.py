@@ -27,8 +27,8 @@ def count_conditions(
 ) -> Any:
     """How many independent conditions an order, or a generalized order, imposes.
 
-    `kind` is ``"splitting"``, ``"composition"`` (of a symmetric method) or ``"adjoint"`` (method and
-    adjoint). With `by_order`, the result lists those that are new at each order.
+    `kind` is ``"splitting"``, ``"composition"`` (of a symmetric method) or ``"adjoint"`` (method
+    and adjoint). With `by_order`, the result lists those that are new at each order.
 
     >>> ws.count_conditions(8, problem="rkn", by_order=True)
     [2, 1, 2, 2, 4, 5, 10, 14]

@@ -151,7 +151,8 @@ def _literal(number: Any, language: str, digits: int, is_complex: bool) -> str:
 def _array(name: str, literals: list[str], language: str, is_complex: bool) -> str:
     if language == "fortran":
         body = ", &\n    ".join(literals)
-        return f"{'complex' if is_complex else 'real'}(kind(1d0)), parameter :: {name}({len(literals)}) = [ &\n    {body}]"
+        kind = "complex" if is_complex else "real"
+        return f"{kind}(kind(1d0)), parameter :: {name}({len(literals)}) = [ &\n    {body}]"
     body = "".join(f"    {x},\n" for x in literals)
     if language == "c":
         return (

@@ -58,6 +58,7 @@ def _basis(system: list[Any]) -> list[Any]:
             reduced.append(rest)
     scaled = [p * math.lcm(*(int(c.q) for c in p.coeffs())) for p in reduced]
     start = [integers.from_dict({m: c.p for m, c in p.terms()}) for p in scaled]
+    basis: Any
     basis, finished = fmpz_mpoly_vec(start, integers).buchberger_naive(limits=BASIS_LIMITS)
     if not finished:
         raise GaveUp("the Groebner basis grows too large")
@@ -123,4 +124,4 @@ def _value(polynomial: Any, root: Any) -> Any:
     value = sp.Add(*(to_rational(c) * root**k for k, c in enumerate(polynomial.coeffs())))
     if value.has(sp.CRootOf) or value.is_Rational:
         return value
-    return min(canonical(value), 1 / canonical(1 / value), key=lambda x: len(str(x)))
+    return min(canonical(value), sp.signsimp(1 / canonical(1 / value)), key=lambda x: len(str(x)))

@@ -112,17 +112,12 @@ class QuadratureConditions(StoredValue, Displayed):
             runs = [exponents[i:j] for i, j in zip([0, *ends], ends, strict=False)]
             names = ["j"] if len(runs) == 1 else [f"j_{n}" for n in range(1, len(runs) + 1)]
             j = [sp.Symbol(name * (1 + (name == str(self.stages))), integer=True) for name in names]
-            summand = sp.Mul(
-                *(
-                    self.b[i] ** len(k) * self.c[i] ** (sum(k) - len(k))
-                    for i, k in zip(j, runs, strict=True)
-                )
-            )
-            limits = [
-                (i, 1, upper)
-                for i, upper in zip(j, [*(i - 1 for i in j[1:]), self.stages], strict=True)
-            ]
-            sums.append(sp.Sum(summand, *limits) / math.prod(math.factorial(len(k)) for k in runs))
+            total: Any = 1
+            uppers = [*(i - 1 for i in j[1:]), self.stages]
+            for i, k, upper in zip(j, runs, uppers, strict=True):
+                summand = self.b[i] ** len(k) * self.c[i] ** (sum(k) - len(k))
+                total = sp.Sum(summand * total, (i, 1, upper))
+            sums.append(total / math.prod(math.factorial(len(k)) for k in runs))
         return sp.Eq(
             sp.Add(*sums),
             sp.Rational(1, math.prod(itertools.accumulate(exponents))),
@@ -144,7 +139,7 @@ class QuadratureConditions(StoredValue, Displayed):
 
     def explicit(self, stages: Any) -> list[Any]:
         """The sums written out for a number of stages, or for the a and b of a method."""
-        values = {}
+        values: dict[Any, Any] = {}
         if hasattr(stages, "flows"):
             rule = weights_and_abscissas(stages)
             total = sp.Add(*(x.time for x in stages.flows if x.part == stages.parts[0]))
@@ -153,7 +148,8 @@ class QuadratureConditions(StoredValue, Displayed):
         count = len(values) // 2 or whole_number(stages, "stages", 1)
         if not self.stages.is_Symbol and (values or count != self.stages):
             raise WordSeriesError(
-                f"These sums run to {self.stages}, so they cannot take {brief(stages)}. Leave stages out."
+                f"These sums run to {self.stages}, so they cannot take {brief(stages)}. "
+                "Leave stages out."
             )
         written = QuadratureConditions(self._orders, count, symmetric=self._symmetric)
         return [
@@ -177,13 +173,9 @@ class QuadratureConditions(StoredValue, Displayed):
 
 
 def _written_out(expr: Any) -> Any:
-    def terms(total: Any) -> Any:
-        indices = [limit[0] for limit in total.limits]
-        chosen = itertools.combinations(
-            map(sp.Integer, range(1, total.limits[-1][2] + 1)), len(indices)
-        )
-        return sp.Add(
-            *(total.function.xreplace(dict(zip(indices, j, strict=True))) for j in chosen)
-        )
-
-    return expr.xreplace({total: terms(total) for total in expr.atoms(sp.Sum)})
+    """Outermost sums first, so that each inner one has a number for its limit."""
+    if isinstance(expr, sp.Sum):
+        ((index, _, upper),) = expr.limits
+        terms = (expr.function.xreplace({index: sp.Integer(n)}) for n in range(1, upper + 1))
+        return sp.Add(*map(_written_out, terms))
+    return expr.func(*map(_written_out, expr.args)) if expr.is_Add or expr.is_Mul else expr

@@ -168,7 +168,9 @@ def _json_cells(values: Any, name: str) -> list[Cell]:
 
 
 def from_record(record: dict[str, Any]) -> Splitting:
-    options = {key: record[key] for key in ("name", "reference", "digits") if key in record}
+    options: dict[str, Any] = {
+        key: record[key] for key in ("name", "reference", "digits") if key in record
+    }
     if "pre" in record:
         options["pre"] = from_record(record["pre"])
     if "stages" in record:
@@ -178,8 +180,9 @@ def from_record(record: dict[str, Any]) -> Splitting:
     missing = [name for name in "ab" if not record.get(name)]
     if missing:
         raise WordSeriesError(
-            f"it has no coefficients {' and '.join(missing)}. Name them in a header line 'a, b', in "
-            "lines 'a = ...' and 'b = ...', or give the weights of Strang steps as 'gamma = ...'."
+            f"it has no coefficients {' and '.join(missing)}. Name them in a header line 'a, b', "
+            "in lines 'a = ...' and 'b = ...', or give the weights of Strang steps as "
+            "'gamma = ...'."
         )
     method = Splitting(record["a"], record["b"], record.get("c"), g=record.get("g"), **options)
     _refuse_abscissas(method)
@@ -195,5 +198,6 @@ def _refuse_abscissas(method: Splitting) -> None:
         and all(abs(x - y) < 1e-4 for x, y in zip(itertools.accumulate(a), c, strict=True))
     ):
         raise WordSeriesError(
-            "c holds the running sums of a, but c is the name of a third part here. Remove that column."
+            "c holds the running sums of a, but c is the name of a third part here. Remove "
+            "that column."
         )

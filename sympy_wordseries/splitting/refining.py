@@ -128,4 +128,5 @@ def with_values(
     if digits is not None:
         method = method.applyfunc(lambda x: x if x.is_Rational else rationalized(x).evalf(digits))
     args, keywords = method._call()
-    return type(method)(*args, **keywords | {"digits": digits})
+    keywords["digits"] = digits
+    return type(method)(*args, **keywords)

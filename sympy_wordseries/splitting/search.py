@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..scalars.numeric import numpy_function
 from .problem import Problem, System
 
 BATCH = 64
-SOLVED = 1e-10
+SOLVED = 1e-8
 # The weight of the error terms beside the conditions falls to zero, which leads along the set of
 # solutions to a least error.
 ERROR_WEIGHTS = (0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4)
@@ -51,6 +52,23 @@ def jacobians(function: Function, points: Any) -> Any:
     around = points[:, None, :] + np.vstack([step, -step])
     values = function(around.reshape(-1, size)).reshape(count, 2, size, -1)
     return (values[:, 0] - values[:, 1]).transpose(0, 2, 1) / 2e-5
+
+
+def wander(function: Function, points: Any, strides: Any, iterations: int) -> Any:
+    """Newton steps of bounded length. Unlike a descent, they leave a local minimum again."""
+    points, active = points.copy(), np.arange(len(points))
+    for _ in range(iterations):
+        values = function(points[active])
+        cost = np.linalg.norm(values, axis=1)
+        going = (cost > 1e-6) & (cost < 1e15)
+        active, values = active[going], values[going]
+        if not len(active):
+            break
+        matrices = np.nan_to_num(jacobians(function, points[active]))
+        steps = (np.linalg.pinv(matrices, 1e-10) @ values[:, :, None])[:, :, 0]
+        reach = strides[active] * (1 + np.linalg.norm(points[active], axis=1))
+        points[active] -= steps * np.minimum(1, reach / np.linalg.norm(steps, axis=1))[:, None]
+    return points
 
 
 def least_squares(function: Function, points: Any, iterations: int) -> Any:
@@ -92,21 +110,22 @@ def search_batch(
     errors = scaled_residuals(problem.error_system, unknowns, leading_only=True)
     random, size = np.random.default_rng([seed, batch]), len(unknowns)
     spread = np.exp(random.uniform(math.log(0.1), math.log(2), (count, 1)))
-    points = 2 / len(problem.method.flows or "A") + spread * random.normal(size=(count, size))
+    points: Any = 2 / len(problem.method.flows or "A") + spread * random.normal(size=(count, size))
     if complex_too:
         points = points + 0.5j * spread * random.normal(size=(count, size))
 
+    def penalised(weight: float, points: Any) -> Any:
+        return np.hstack([conditions(points), weight * errors(points)])
+
     def solved(points: Any) -> Any:
-        points = least_squares(conditions, points, 150)
+        points = least_squares(conditions, points, 60)
         return points[np.linalg.norm(conditions(points), axis=1) < SOLVED]
 
     with np.errstate(all="ignore"):
-        points = solved(points)
+        points = solved(wander(conditions, points, random.uniform(0.2, 0.8, count), 200))
         if len(points) and has_free_parameters(conditions, size):
             for weight in ERROR_WEIGHTS:
-                points = least_squares(
-                    lambda x, w=weight: np.hstack([conditions(x), w * errors(x)]), points, 60
-                )  # type: ignore[misc]
+                points = least_squares(partial(penalised, weight), points, 60)
             points = solved(points)
         norms = np.linalg.norm(errors(points), axis=1).tolist() if len(points) else []
     return list(zip(norms, points, strict=True))

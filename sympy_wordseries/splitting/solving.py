@@ -169,7 +169,9 @@ def _by_search(
         methods.append(
             with_values(conditions.method, unknowns, [sp.sympify(x) for x in point.tolist()], 10)
         )
-    verdict = f"{_counted(len(methods), 'solution') if methods else 'None'} found from {_counted(tried, 'start')}"
+    methods = list(dict.fromkeys(methods))
+    verdict = _counted(len(methods), "solution") if methods else "None"
+    verdict += f" found from {_counted(tried, 'start')}"
     verdict += f", the best of {len(points)}" * (len(points) > best)
     verdict += ", with free parameters chosen for a least error norm" * bool(free and methods)
     verdict += ", before the search was interrupted" * (

@@ -90,7 +90,8 @@ def _spaced_row(line: Cell, header: Cell, width: int) -> list[str]:
     if len(cells) < width == len(apart):
         if apart[-1] != "0":
             raise line.error(
-                f"{apart[-1]} may be a last group of digits or a new entry. Separate the columns by commas."
+                f"{apart[-1]} may be a last group of digits or a new entry. Separate the "
+                "columns by commas."
             )
         return apart
     if len(cells) < width and len(line.text) - len(line.text.lstrip()) >= _second_column(header):
@@ -125,8 +126,8 @@ def _sheet(header: Cell, headings: list[str], lines: list[Cell], delimiter: str)
     for line, cells in rows:
         if any(cells[len(headings) :]):
             raise line.error(
-                f"{brief(line.text.strip())} has {len(cells)} entries, and the header has {len(headings)}. "
-                "With decimal commas, separate the columns by semicolons."
+                f"{brief(line.text.strip())} has {len(cells)} entries, and the header has "
+                f"{len(headings)}. With decimal commas, separate the columns by semicolons."
             )
         for n, column in enumerate(columns):
             column.append(Cell(cells[n] if n < len(cells) else "", line.place))
@@ -149,7 +150,8 @@ def _named(header: Cell, headings: list[str], columns: list[list[Cell]]) -> Shee
             order = _row_order(column)
         elif any(_NUMBER.fullmatch(x) for x in texts):
             raise header.error(
-                f"the column {heading!r} has numbers, but is none of a, b, c, g and gamma. Rename or remove it."
+                f"the column {heading!r} has numbers, but is none of a, b, c, g and gamma. Rename "
+                "or remove it."
             )
     for name, column in sheet.columns.items():
         sheet.columns[name] = [column[n] for n in order]

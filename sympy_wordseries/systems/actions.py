@@ -1,6 +1,7 @@
 """From modal variables to actions and angles.
 
-As in the paper, Q = sqrt(2 J / (mass omega)) sin(theta), so z = -i sqrt(2 J / (mass omega)) exp(i theta).
+As in the paper, Q = sqrt(2 J / (mass omega)) sin(theta), so z = -i sqrt(2 J / (mass omega)) exp(i
+theta).
 """
 
 from __future__ import annotations

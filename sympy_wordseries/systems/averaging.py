@@ -162,8 +162,9 @@ def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
     result = tuple(x.xreplace(replaced) for x in field)
     if stray := [x for x in result if x.has(t)]:
         raise WordSeriesError(
-            f"f must depend on {t} only through sines and cosines of multiples of it; got {brief(field[result.index(stray[0])])}. "
-            "Make a slow time a variable of its own, or truncate a Fourier series."
+            f"f must depend on {t} only through sines and cosines of multiples of it; got "
+            f"{brief(field[result.index(stray[0])])}. Make a slow time a variable of its own, or "
+            "truncate a Fourier series."
         )
     units = [spectrum.frequency(pack([0] * n + [1])) for n in range(len(angles))]
     return result, dict(zip(angles, units, strict=True))

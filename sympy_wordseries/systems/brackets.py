@@ -69,7 +69,7 @@ class Fields:
         )
 
     def lie_series(self, values: Level, parts: Mapping[str, Element]) -> Element:
-        """A family in the Lie algebra by Dynkin's formula, with the brackets nested to the right."""
+        """A family in the Lie algebra by Dynkin's formula, with brackets nested to the right."""
         weighted = {code: x * self.ring.rational(1, len(code)) for code, x in values.items()}
         return self._nested(weighted, parts, lambda code, x: self.commutator(parts[code], x))
 

@@ -21,7 +21,7 @@ from .system import Exprs, as_canonical_variables, as_constant, as_field, as_fun
 def birkhoff(
     H: Any, q: Any, p: Any, degree: int, *, at: Any = None, gauge: str = "product", keep: Any = ()
 ) -> SystemNormalForm:
-    """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it to a degree.
+    """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it.
 
     `at` is the equilibrium, as a dictionary from variables to values; those left out are 0.
 
@@ -35,14 +35,15 @@ def birkhoff(
     constant, linear, quadratic, *higher = homogeneous_parts(H, centre, degree, "H")
     if not _vanishes(linear, quadratic, centre):
         raise WordSeriesError(
-            f"The point {brief(centre)} is no equilibrium: there H has the linear terms {brief(linear)}. "
+            f"The point {brief(centre)} is no equilibrium: there H has the linear terms "
+            f"{brief(linear)}. "
             "Give the equilibrium as at={...}."
         )
     if missing := [x for x in variables if not quadratic.has(x)]:
         raise WordSeriesError(
-            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}, so its linear "
-            "part is not diagonalisable or has a zero frequency. Use PerturbedHamiltonian, with that "
-            "degree of freedom in the perturbation."
+            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}, so "
+            "its linear part is not diagonalisable or has a zero frequency. Use "
+            "PerturbedHamiltonian, with that degree of freedom in the perturbation."
         )
     shift = {x: x - x0 for x, x0 in centre.items() if x0 != 0}
     H0, V = (constant + quadratic).xreplace(shift), sp.Add(*higher).xreplace(shift)

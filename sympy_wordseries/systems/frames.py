@@ -28,7 +28,8 @@ EXTRA_BITS = 100
 NOT_DIAGONALISABLE = (
     "The unperturbed part is not diagonalisable in {}: it has a drift, such as a free particle, or "
     "frequencies that depend on the actions. Move the drift into the perturbation. For frequencies "
-    "omega(y), fix a value y0, keep omega(y0) here, and put omega(y) - omega(y0) in the perturbation."
+    "omega(y), fix a value y0, keep omega(y0) here, and put omega(y) - omega(y0) in the "
+    "perturbation."
 )
 
 
@@ -57,9 +58,9 @@ class Frame:
         self.matrix = [[canonical(rationalized(f).diff(x)) for x in variables] for f in field]
         if any(x.has(*variables) for row in self.matrix for x in row):
             raise WordSeriesError(
-                "The unperturbed part is not linear, so its frequencies depend on the actions. Fix a "
-                "value y0 of the actions, keep the constant frequencies omega(y0) in it, and move "
-                "the rest into the perturbation."
+                "The unperturbed part is not linear, so its frequencies depend on the actions. "
+                "Fix a value y0 of the actions, keep the constant frequencies omega(y0) in it, "
+                "and move the rest into the perturbation."
             )
         self.constant = [rationalized(f).subs(dict.fromkeys(variables, 0)) for f in field]
         self.oscillators: list[Oscillator] = []
@@ -257,8 +258,9 @@ def _roots(
     roots = list(sp.roots(polynomial, cubics=False, quartics=False))
     if len(roots) < polynomial.degree():
         raise WordSeriesError(
-            f"The frequencies in {variables} have no closed form in square roots: their squares solve "
-            f"{brief(polynomial.as_expr().subs(square, sp.Symbol('x')))} = 0. Give floats instead."
+            f"The frequencies in {variables} have no closed form in square roots: their squares "
+            f"solve {brief(polynomial.as_expr().subs(square, sp.Symbol('x')))} = 0. Give "
+            "floats instead."
         )
     return roots
 

@@ -64,7 +64,7 @@ class ModalSpace:
             ]
             self.algebra = Hamiltonians(ring, self.variables, weights + [1] * half)
         self._waves = self._generator_waves()
-        self._reciprocal = cache(lambda key: ring.inverse(self.rate(key)))
+        self._reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
 
     def _unit(self, turning: Any, multiple: int = 1) -> Vector:
         return tuple(multiple * (x == turning) for x in self.frame.turning)
@@ -85,7 +85,7 @@ class ModalSpace:
     @cached_property
     def coordinates(self) -> dict[Any, Scalar]:
         """Each of the user's variables, less its origin, in the modal ones."""
-        ring, images = self.ring, {}
+        ring, images = self.ring, dict[Any, Scalar]()
         for x, (z, zbar) in self.pairs.items():
             images |= {
                 x.Q: ring((z + zbar) / 2),
@@ -148,14 +148,16 @@ class ModalSpace:
             ]
             if bad and bad[0].has(*replaced):
                 raise WordSeriesError(
-                    f"The perturbation has infinitely many Fourier modes, as {bad[0]} is no polynomial in "
-                    "the oscillators. Pass truncate=n to use its Taylor polynomial of degree n."
+                    f"The perturbation has infinitely many Fourier modes, as {bad[0]} is no "
+                    "polynomial in the oscillators. Pass truncate=n to use its Taylor polynomial "
+                    "of degree n."
                 )
             if bad:
                 raise WordSeriesError(
-                    f"The perturbation is no trigonometric polynomial in {angles}, because of {bad[0]}. If it "
-                    "is periodic, it has infinitely many Fourier modes: truncate them with "
-                    "sympy.fourier_series(...).truncate(n), or expand in a small parameter=."
+                    f"The perturbation is no trigonometric polynomial in {angles}, because of "
+                    f"{bad[0]}. If it is periodic, it has infinitely many Fourier modes: truncate "
+                    "them with sympy.fourier_series(...).truncate(n), or expand in a "
+                    "small parameter=."
                 )
 
     def to_user(self, element: Element, field: bool = False, size: int = 1) -> Exprs:
@@ -212,7 +214,8 @@ class ModalSpace:
     def _whole(self, mode: Sequence[Any]) -> Vector:
         if any(k.denominator != 1 for k in mode):
             raise WordSeriesError(
-                f"The perturbation must have the period 2*pi in the angles {list(self.frame.angles)}. Rescale them."
+                "The perturbation must have the period 2*pi in the angles "
+                f"{list(self.frame.angles)}. Rescale them."
             )
         return tuple(map(int, mode))
 
@@ -220,14 +223,14 @@ class ModalSpace:
 class Homological:
     """The Lie algebra of a modal space, for the gauge's steps. It notes the modes that it meets."""
 
-    def __init__(self, space: ModalSpace, is_kept: Callable[[int], bool]) -> None:
+    def __init__(self, space: ModalSpace, is_kept: Callable[[Vector], bool]) -> None:
         self.space, self.is_kept, self.divided = space, is_kept, set[Vector]()
         algebra = space.algebra
         self.scaled, self.total, self.commutator = algebra.scaled, algebra.total, algebra.commutator
 
     def homological(self, element: Element, grade: int) -> tuple[Element, Element]:
         space, key = self.space, self.space.spectrum.key
-        modes = {k: x for k, x in space.by_mode(element).items() if not self.is_kept(key(k))}
+        modes = {k: x for k, x in space.by_mode(element).items() if not self.is_kept(k)}
         self.divided.update(modes)
         generator = [
             self.total([space.algebra.times(x, space._reciprocal(key(k)))])

@@ -16,7 +16,7 @@ from ..algebra.symbolic import Edit, Substitutable
 from ..errors import ResonanceError, WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, normalise, transformed
 from ..oscillatory.normal_forms import NormalForm, normal_form
-from ..oscillatory.spectrum import Vector
+from ..oscillatory.spectrum import HIGH_ORDER, Vector
 from ..scalars.formula import Formula, latex
 from ..scalars.lattices import integer_kernel, saturated
 from ..settings import check_size, one_of, whole_number
@@ -29,8 +29,6 @@ from .system import Exprs, added, as_variables
 
 if TYPE_CHECKING:
     from .perturbed import PerturbedSystem
-
-HIGHEST_FLOAT_RESONANCE = 30  # 1.0 and 1.37 obey a relation too, but no one means it
 
 
 class SystemNormalForm(Substitutable, StoredValue, Displayed):
@@ -144,9 +142,10 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
     @property
     def resonant_module(self) -> list[Vector]:
         """A basis of the modes k that are not removed: those with k . omega = 0, and those kept."""
-        module = self._spectrum.module
-        if self._spectrum.precision is not None:
-            module = [k for k in module if sum(map(abs, k)) <= HIGHEST_FLOAT_RESONANCE]
+        reach = math.inf if self._spectrum.precision is None else HIGH_ORDER
+        # Beside a kept mode, a relation of high order would make every mode resonant.
+        reach = max((sum(map(abs, k)) for k in self.keep), default=reach)
+        module = [k for k in self._spectrum.module if sum(map(abs, k)) <= reach]
         return saturated([*module, *self.keep, *self._modes_left], len(self._spectrum.omega))
 
     @cached_property
@@ -189,7 +188,8 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         ) - set(self._space.frame.backward)
         if len(symbols) != count or used & set(symbols):
             raise WordSeriesError(
-                f"{name} must be {count} new symbols, one for each oscillator; got {brief(list(symbols))}."
+                f"{name} must be {count} new symbols, one for each oscillator; got "
+                f"{brief(list(symbols))}."
             )
         return symbols
 
@@ -242,8 +242,8 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         """The rate of each angle as a function of the actions, when no resonant term is left."""
         if self._modes_left:
             raise ResonanceError(
-                f"The normal form keeps the resonant mode {max(self._modes_left)}, so its frequencies "
-                "depend on the angles. Use in_actions()."
+                f"The normal form keeps the resonant mode {max(self._modes_left)}, so its "
+                "frequencies depend on the angles. Use in_actions()."
             )
         space = self._space
         angles = [sp.Dummy("theta") for _ in space.pairs]
@@ -289,7 +289,8 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         system = self.system._edited(edit)
         if system._options != self.system._options and system._options["parameter"] is None:
             raise WordSeriesError(
-                "The parameter orders the terms. Substitute for it in .hamiltonian or .field instead."
+                "The parameter orders the terms. Substitute for it in .hamiltonian or "
+                ".field instead."
             )
         return SystemNormalForm(system, self.length, self.gauge, keep=self.keep)
 

@@ -37,7 +37,8 @@ class Perturbation:
             or (isinstance(parameter, sp.Symbol) and parameter not in frame.variables)
         ):
             raise WordSeriesError(
-                f'parameter must be a symbol other than the variables, or "degree"; got {brief(parameter)}.'
+                'parameter must be a symbol other than the variables, or "degree"; got '
+                f"{brief(parameter)}."
             )
         self.frame, self.parameter, self.spectrum = frame, parameter, Spectrum(frame.omega)
         shift = {x: x + x0 for x, x0 in frame.origin.items()}
@@ -70,7 +71,8 @@ class Perturbation:
             if not is_zero(term):
                 raise WordSeriesError(
                     f"The perturbation has the term {brief(term)}, which is not small in parameter="
-                    f"{self.parameter}. Move it to the unperturbed part, or leave the parameter out."
+                    f"{self.parameter}. Move it to the unperturbed part, or leave the "
+                    "parameter out."
                 )
         orders = {n: tuple(column[n + lowest] for column in series) for n in range(1, top + 1)}
         return {n: exprs for n, exprs in orders.items() if any(x != 0 for x in exprs)}

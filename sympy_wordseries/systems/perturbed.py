@@ -58,7 +58,8 @@ class PerturbedSystem(System):
             )
         if isinstance(parameter, sp.Symbol) and any(x.has(parameter) for x in unperturbed):
             raise WordSeriesError(
-                f"The unperturbed part depends on parameter={parameter}. Move those terms into the perturbation."
+                f"The unperturbed part depends on parameter={parameter}. Move those terms into "
+                "the perturbation."
             )
         self._perturbation = Perturbation(self._frame, perturbation, parameter, truncate)
         self._perturbation.in_modes(
@@ -96,8 +97,8 @@ class PerturbedSystem(System):
             space, alphabet = perturbation.all_modes(family._ring, depth=truncation.bound + 1)
         if set(truncation.letters) != set(alphabet.parts):
             raise WordSeriesError(
-                f"The alphabet {brief(list(truncation.letters))} is not that of this system's modes, "
-                f"{brief(list(alphabet.parts))}. Build the family on its .modes."
+                f"The alphabet {brief(list(truncation.letters))} is not that of this system's "
+                f"modes, {brief(list(alphabet.parts))}. Build the family on its .modes."
             )
         space.is_real &= real
         parts = {code: alphabet.parts[letter] for letter, code in truncation.codes.items()}
@@ -185,9 +186,8 @@ class PerturbedSystem(System):
         parameter = self._options["parameter"]
         if isinstance(parameter, sp.Symbol):  # given a value, it no longer orders the terms
             parameter = x if isinstance(x := edit(parameter, "the parameter"), sp.Symbol) else None
-        return type(self)(
-            *parts, **self._variable_keywords(), **self._options | {"parameter": parameter}
-        )
+        keywords = self._call()[1] | {"parameter": parameter}
+        return type(self)(*parts, **keywords)
 
     def _call(self) -> Call:
         parts = tuple(
@@ -214,8 +214,9 @@ class PerturbedHamiltonian(PerturbedSystem):
     """H0 + V, where H0 is quadratic in oscillators, linear in actions, or both.
 
     Degrees of freedom that H0 leaves out are slow. V is polynomial in the oscillators and
-    trigonometric in the angles; ``truncate=n`` takes its Taylor polynomial of degree n. With a small
-    `parameter`, or ``"degree"``, terms are ordered by its powers. Symbols in H0 count as positive.
+    trigonometric in the angles; ``truncate=n`` takes its Taylor polynomial of degree n. With a
+    small `parameter`, or ``"degree"``, terms are ordered by its powers. Symbols in H0 count as
+    positive.
 
     >>> q, p, eps, J = sp.symbols("q p epsilon J")
     >>> osc = ws.PerturbedHamiltonian((p**2 + q**2) / 2, eps * q**4, q=[q], p=[p])

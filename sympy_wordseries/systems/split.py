@@ -45,7 +45,8 @@ class SplitSystem(System):
     def __init__(self, parts: Any, variables: Exprs, read: Callable[[Any, str], Exprs]) -> None:
         if not isinstance(parts, Mapping) or not parts:
             raise WordSeriesError(
-                f"parts must be a dictionary from letters, such as 'A' and 'B', to the parts; got {brief(parts)}."
+                "parts must be a dictionary from letters, such as 'A' and 'B', to the parts; got "
+                f"{brief(parts)}."
             )
         self.variables, self._alphabet = variables, Truncation(as_alphabet(list(parts), "parts"), 0)
         self._parts = {
@@ -94,7 +95,8 @@ class SplitSystem(System):
         truncation = coefficients._truncation
         if not set(truncation.letters) <= set(self._parts):
             raise WordSeriesError(
-                f"The alphabet {list(truncation.letters)} does not match the parts {list(self._parts)}. Name both alike."
+                f"The alphabet {list(truncation.letters)} does not match the parts "
+                f"{list(self._parts)}. Name both alike."
             )
         self._require_constant(coefficients)
         algebra, parts = self._algebra(truncation.bound, truncation, coefficients._ring)
@@ -142,7 +144,8 @@ class SplitSystem(System):
         expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
         if set(method.parts) != set(self._parts):
             raise WordSeriesError(
-                f"The method has the parts {list(method.parts)}, and the system {list(self._parts)}. Name both alike."
+                f"The method has the parts {list(method.parts)}, and the system "
+                f"{list(self._parts)}. Name both alike."
             )
         return {part: self._parts[part] for part in method.parts}
 
@@ -150,8 +153,8 @@ class SplitSystem(System):
         self._pieces(method)
         step, logarithm = as_constant(h, "h", self.variables), method.logarithm(length)
         if not evaluate:
-            terms = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
-            return BracketSeries(self, LieElement(terms, method.parts, length))
+            pairs = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
+            return BracketSeries(self, LieElement(pairs, method.parts, length))
         terms = [
             [x * step ** max(n - 1, 0) for x in term]
             for n, term in enumerate(self._by_weight(logarithm))

@@ -51,7 +51,8 @@ def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) 
         x = x if x.dtype.kind in "fc" else numbers(state, "A state")
         if x.shape[-1:] != (len(variables),):
             raise WordSeriesError(
-                f"A state has the entries {list(variables)} on its last axis; got the shape {x.shape}."
+                f"A state has the entries {list(variables)} on its last axis; got the "
+                f"shape {x.shape}."
             )
         columns = np.broadcast_arrays(
             x[..., 0], *values(*np.ascontiguousarray(np.moveaxis(x, -1, 0)))
@@ -77,7 +78,8 @@ class Stepper:
             and all(map(callable, self.supplied.values()))
         ):
             raise WordSeriesError(
-                f"flows must map some of the parts {list(fields)} to functions (x, t); got {brief(supplied)}."
+                f"flows must map some of the parts {list(fields)} to functions (x, t); got "
+                f"{brief(supplied)}."
             )
         ring = differential_ring((x for field in fields.values() for x in field), self.variables, 3)
         self.algebra = Fields(ring, self.variables)
@@ -107,7 +109,8 @@ class Stepper:
             [algebra.along(bracket, bracket)]
         ):
             raise WordSeriesError(
-                "A force gradient needs [B,[A,B]] to be a kick that commutes with B. Use another method."
+                "A force gradient needs [B,[A,B]] to be a kick that commutes with B. Use "
+                "another method."
             )
         return _straight(numpy_function([algebra.ring.to_expr(x) for x in bracket], self.variables))
 
@@ -169,7 +172,7 @@ class Stepper:
             self.step(sizes[0] if alone else sizes),
             start if alone else np.outer(start, np.ones(len(sizes))),
         )
-        finals, due = {}, set(counts.tolist())
+        finals, due = dict[int, Any](), set(counts.tolist())
         for n in range(1, counts.max() + 1):
             x = advance(x)
             if n in due:

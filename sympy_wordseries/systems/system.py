@@ -43,14 +43,14 @@ def as_function(value: Any, name: str, variables: Exprs) -> Any:
     """Text uses the variables by name. A namesake would silently count as a constant."""
     expr, by_name = as_expr(value, name), {x.name: x for x in variables}
     namesakes = {
-        x: by_name[x.name]
+        x: by_name[str(x)]
         for x in expr.free_symbols - set(variables)
         if getattr(x, "name", None) in by_name and not x.is_Dummy
     }
     if namesakes and not isinstance(value, str):
         raise WordSeriesError(
-            f"{name} has a symbol {next(iter(namesakes))} whose assumptions differ from those of the "
-            "variable of that name. Create the symbol once, and use it for both."
+            f"{name} has a symbol {next(iter(namesakes))} whose assumptions differ from those of "
+            "the variable of that name. Create the symbol once, and use it for both."
         )
     expr = expr.xreplace(namesakes)
     return expr.doit() if expr.has(sp.Sum, sp.Derivative) else expr
@@ -65,7 +65,8 @@ def as_field(value: Any, name: str, variables: Exprs) -> Exprs:
     )
     if len(components) != len(variables):
         raise WordSeriesError(
-            f"{name} needs one component for each of the variables {list(variables)}; got {len(components)}."
+            f"{name} needs one component for each of the variables {list(variables)}; got "
+            f"{len(components)}."
         )
     return tuple(as_function(x, f"{name}[{n}]", variables) for n, x in enumerate(components))
 
@@ -128,7 +129,8 @@ class System(Substitutable, StoredValue, Displayed):
     def _require_constant(self, coefficients: Any) -> None:
         if shared := coefficients.free_symbols & set(self.variables):
             raise WordSeriesError(
-                f"The coefficients depend on the variables {brief(shared)}. Use other symbols in them."
+                f"The coefficients depend on the variables {brief(shared)}. Use other "
+                "symbols in them."
             )
 
     def function(self, expr: Any) -> Callable[[Any], Any]:
@@ -157,7 +159,7 @@ class System(Substitutable, StoredValue, Displayed):
     def energy_error(
         self, method: Splitting, x0: Any, h: Any, time: float, flows: Any = None
     ) -> Any:
-        """For each step size in `h`, the change of the Hamiltonian at the step nearest to `time`."""
+        """For each step size in `h`, the change of the energy at the step nearest to `time`."""
         from .stepping import Stepper
 
         if not self.is_hamiltonian:
