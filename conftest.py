@@ -1,3 +1,5 @@
+import doctest
+
 import matplotlib
 import pytest
 import sympy
@@ -5,6 +7,10 @@ import sympy
 import sympy_wordseries
 
 matplotlib.use("Agg")
+
+# In Markdown, a closing fence ends an example's output, as a blank line does in a docstring.
+_parse = doctest.DocTestParser.parse
+doctest.DocTestParser.parse = lambda self, text, *args: _parse(self, text.replace("```", ""), *args)
 
 
 @pytest.fixture(autouse=True)

@@ -69,7 +69,8 @@ def test_json_holds_the_results(run, tmp_path):
 
 def test_names_of_sympy_are_plain_symbols(run):
     names = {name: sp.Symbol(name) for name in ("E", "S", "N", "beta", "gamma", "I")}
-    line = "normal-form 'p^2/2 + q^2/2 + (E+S+N+beta+gamma+I+lambda)*q^4' --degree 4 --actions --format json"
+    H = "p^2/2 + q^2/2 + (E+S+N+beta+gamma+I+lambda)*q^4"
+    line = f"normal-form '{H}' --degree 4 --actions --format json"
     found = sp.sympify(json.loads(run(line)[1])["hamiltonian"].replace("lambda", "L"), names)
     J, L = sp.symbols("J L")
     assert sp.expand(found - J - 3 * J**2 * (sum(names.values()) + L) / 2) == 0

@@ -43,6 +43,9 @@ SPELLINGS = {
     "markdown": table("| a | b |\n|---|---|\n", "| {a} | {b} |\n"),
     "latex": table("$a_j$ & $b_j$ \\\\ \\hline\n", "${a}$ & ${b}$ \\\\\n"),
     "rows upside down": "j,a,b\n" + "".join(reversed(table("", "{n},{a},{b}\n").splitlines(True))),
+    "fenced, with units": table("```csv\na,b\n-,-\n", "{a},{b}\n") + "```",
+    "full-width digits": CSV.replace("6", "６"),
+    "json with a remark": "// mine\n" + json.dumps([{"a": a, "b": b} for a, b in ROWS]),
     "old Mac lines": CSV.replace("\n", "\r"),
     "transposed": f"a,{A1},{A2},{A2},{A1}\nb,{B1},{B2},{B1},\n",
     "stages": table("", "A {a}\nB {b}\n"),
@@ -52,10 +55,10 @@ SPELLINGS = {
         ".", ","
     ),
     "fortran": table("! fourth order\n", "a({n}) = {a}d0\nb({n}) = {b}D+00\n"),
-    "c": f"/* table */\nconst double a[4] = {{{A1}, {A2}, {A2}, {A1}}};\ndouble b[] = {{{B1}, {B2}, {B1}}};",
-    "pdf": f"a₁ = {grouped(A1, 5)}   b1 = {grouped(B1, 5)}\na_2 = {grouped(A2, 3, chr(0x2009))}   b2 = {B2}\na3 = a2   b3 = b1\na4 = a1".replace(
-        "-", "−"
-    ),
+    "c": f"/* table */\nconst double a[4] = {{{A1}, {A2}, {A2}, {A1}}};\ndouble b[] = {{{B1}, "
+    f"{B2}, {B1}}};",
+    "pdf": f"a₁ = {grouped(A1, 5)}   b1 = {grouped(B1, 5)}\n"
+    f"a_2 = −{grouped(A2[1:], 3, chr(0x2009))}   b2 = −{B2[1:]}\na3 = a2   b3 = b1\na4 = a1",
     "grouped columns": "a b\n"
     + "".join(f"{grouped(a, 4)} {grouped(b, 4) if '.' in b else b}\n" for a, b in ROWS),
     "chained": f"a1 = a4 = {A1}\na2 = a3 = 1/2 - a1\nb1 = b3 = {B1}\nb2 = {B2}",
@@ -128,6 +131,10 @@ def test_a_method_may_start_with_b(read):
         ("a = 1\nb = 1\nd = 0.5, 0.5", "line 3: d is none of"),
         ("a,b,c\n0.25,0.5,0.25\n0.5,0.5,0.75\n0.25,0,1", "running sums"),
         ("0.5,1\n0.5,0", "header line"),
+        ("a,b\n#DIV/0!,1\n0.5,0", "line 2: #DIV/0! is a spreadsheet's error"),
+        ("a,b\n1.5,1\n(0.5),0", "line 3: .*negative number"),
+        ("j,a,b\n1,0.5,1\nn/a,0.5,0", "line 3: 'n/a'"),
+        ("a,b\n", "line 1: no rows"),
         ('{"a": [1], "b": [NaN]}', r"b\[0\]"),
         ('{"a": [1],\n "b": [1,]}', "line 2: this is not JSON"),
         ('{"format": 2, "a": [1], "b": [1]}', "Upgrade"),

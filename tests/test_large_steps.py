@@ -123,7 +123,7 @@ def test_correction_4_processing_matches_the_flow_through_two_letters_only():
 
 
 def test_as_omega_vanishes_the_ordinary_modified_equation_is_left():
-    """With A = (omega, 0), the word A acts as xi, so the two series can be compared term by term."""
+    """With A = (omega, 0), the ordinary series is one in omega h, and so can be compared."""
     modes, length = ws.Modes([-1, 0, 2], R(1, 10**4)), 3
     B = ws.ExtendedFamily(0, modes.beta(length), modes)
     parts = {"A": ws.ExtendedFamily(modes.omega, 0 * B.family, modes), "B": B}
@@ -149,6 +149,18 @@ def test_floats_keep_their_accuracy_near_small_divisors(omega):
     for word, formula in general.items():
         value = formula.subs({w1: exact[0], w2: exact[1], h: R(7, 10)}).evalf(30, maxn=400)
         assert close(numeric[word], value, 1e-14)
+
+
+def test_closed_forms_stay_short_and_real_for_awkward_numbers():
+    beta = ws.modified_system(STRANG, ws.Modes([1, 70], 1), h, 2)[1, 70]
+    general = ws.modified_system(STRANG, ws.Modes({"k": w1, "l": w2}), h, 2)["kl"]
+    assert sp.count_ops(beta) < 50 and close(
+        beta.subs(h, 0.3), general.subs({w1: 1, w2: 70, h: 0.3})
+    )
+    system = ws.PerturbedHamiltonian((p**2 + q**2) / 2, q**3, [q], [p])
+    for step in (pi / 5, pi / 7):
+        exact, numeric = (system.modified_hamiltonian(STRANG, x, 2) for x in (step, float(step)))
+        assert not exact.has(I) and abs((exact - numeric).subs({q: 1, p: 2}).n()) < 1e-12
 
 
 def test_a_decimal_method_with_a_symbolic_step():
@@ -195,7 +207,7 @@ def test_resonant_steps():
     assert found.nearest(0.62).h == pi / 5 and found.nearest(0.62).modes == ((1, 0),)
     assert found.distance(0.62) == pytest.approx(math.pi / 5 - 0.62)
     safe = found.safe_step(math.pi / 5)
-    assert 0.005 < found.distance(safe) and abs(safe - math.pi / 5) < 0.04
+    assert found.distance(safe) > 0.005 and abs(safe - math.pi / 5) < 0.04
 
 
 def test_the_forced_spring():

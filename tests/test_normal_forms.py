@@ -299,6 +299,42 @@ def test_an_equilibrium_away_from_the_origin():
     assert form.change[q].subs({q: 1, p: 0}) == 1
 
 
+def test_the_lagrange_point_in_floats():
+    """In the restricted three-body problem, Arnold's stability determinant has a closed form."""
+    mu = 0.005
+    gravity = (1 - mu) / sqrt((q1 + mu) ** 2 + q2**2) + mu / sqrt((q1 - 1 + mu) ** 2 + q2**2)
+    at = {q1: 0.5 - mu, q2: 3**0.5 / 2, p1: -(3**0.5) / 2, p2: 0.5 - mu}
+    form = ws.birkhoff((p1**2 + p2**2) / 2 + q2 * p1 - q1 * p2 - gravity, Q, P, 4, at=at)
+    slow, fast = form.system.frequencies
+    assert slow < 0 < fast and slow**2 + fast**2 == pytest.approx(1)
+    product = 27 * mu * (1 - mu) / 4
+    determinant = (36 - 541 * product + 644 * product**2) / (
+        16 * (1 - 4 * product) * (4 - 25 * product)
+    )
+    quartic = sum(
+        term for term in form.in_actions([J1, J2]).args if sp.total_degree(term, J1, J2) == 2
+    )
+    assert quartic.subs({J1: fast, J2: -slow}) == pytest.approx(determinant, rel=1e-10)
+
+
+def test_three_coupled_oscillators_without_radicals():
+    H = HARMONIC + p**2 / 2 + q**2 + q * q1 / 3 + q1 * q2 / 2 + q**4
+    exact, numeric = (
+        ws.birkhoff(x, [q, *Q], [p, *P], 4).in_actions([J, J1, J2]) for x in (H, H.n())
+    )
+    assert not exact.has(sp.Float) and abs((exact.n() - numeric).subs({J: 1, J1: 2, J2: 3})) < 1e-12
+
+
+def test_a_complex_linear_part():
+    z, zbar = sp.symbols("z zbar")
+    f0, f = sp.Matrix([sp.I * w * z, -sp.I * w * zbar]), eps * sp.Matrix([z**2 + z * zbar, 0])
+    form = ws.PerturbedField(f0, f, [z, zbar]).normal_form(2)
+    change = sp.Matrix(list(form.change.values()))
+    defect = change.jacobian([z, zbar]) * form.field - (f0 + f).xreplace(form.change)
+    assert all(sp.expand(c).coeff(eps, n) == 0 for c in defect for n in range(3))
+    assert form.field[0] == sp.I * w * z + sp.I * eps**2 * z**2 * zbar / w
+
+
 def test_infinitely_many_modes_can_be_truncated():
     system = ws.PerturbedHamiltonian(OSCILLATOR, eps * cos(q), [q], [p], truncate=4)
     assert system.normal_form(1).in_actions([J]) == sp.expand(J + eps * (1 - J / 2 + J**2 / 16))

@@ -192,8 +192,9 @@ def _latex_block(block: Block, short: bool) -> str:
 
 def glyphs(latex: str) -> int:
     """A rough width."""
-    visible = re.sub(r"\\(?:left|right|frac|mathrm|text|operatorname|[,! ])|[{}_^ ]", "", latex)
-    return len(re.sub(r"\\(?!sin|cos|exp|log|tan)[A-Za-z]+|\\", "x", visible))
+    visible = re.sub(r"\\(?:left|right|frac|mathrm|text|operatorname|[,! ])", " ", latex)
+    letters = re.sub(r"[{}_^ ]", "", re.sub(r"\\(?!sin|cos|exp|log|tan)[A-Za-z]+|\\", "x", visible))
+    return len(letters) + len(re.findall("[A-Zm%&#+]", letters)) // 2
 
 
 def _wrapped(terms: list[str]) -> list[str]:

@@ -11,10 +11,10 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
+from ..scalars.grouping import laurent_coefficients
 from ..scalars.numbers import as_expr, is_finite
 from ..scalars.rings import exact_ring_of
 from ..scalars.seeds import EXPONENTIAL
-from ..scalars.writing import laurent_coefficients
 from ..settings import expect
 from .exponential_polynomials import Solver, divided_power, integration_rule, pack, unpack
 from .family import Family, as_family

@@ -172,10 +172,14 @@ class Symbolic(Substitutable, Linear):  # type: ignore[misc]
         self._built_args = None
 
     def diff(self, *symbols: Any, **options: Any) -> Any:
-        return self._linear_map(lambda x: x.diff(*symbols, **options))
+        return self.applyfunc(lambda x: x.diff(*symbols, **options))
 
-    def _linear_map(self, function: Callable[[Any], Any]) -> Any:
-        return self.applyfunc(function)
+    def limit(self, *args: Any, **options: Any) -> Any:
+        return self.applyfunc(lambda x: x.limit(*args, **options))
+
+    def series(self, *args: Any, **options: Any) -> Any:
+        """Each coefficient's series, without the order term."""
+        return self.applyfunc(lambda x: x.series(*args, **options).removeO())
 
     def doit(self, **hints: Any) -> Any:
         return self.applyfunc(lambda x: x.doit(**hints))
@@ -184,7 +188,7 @@ class Symbolic(Substitutable, Linear):  # type: ignore[misc]
         return self.diff(symbol)
 
     def _eval_conjugate(self) -> Any:
-        return self._linear_map(sp.conjugate)
+        return self.applyfunc(sp.conjugate)
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
         return self.subs(old, new)

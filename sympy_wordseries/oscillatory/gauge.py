@@ -60,8 +60,8 @@ def _exponential(algebra: LieAlgebra, field: Graded, top: int) -> tuple[Graded, 
     for grade in tracked(range(1, top + 1), "Normal form"):
         for k in range(1, grade + 1):
             pairs = [(x, terms[k - 1].get(grade - n)) for n, x in generator.items()]
-            brackets = [algebra.commutator(algebra.scaled(x, 1, k), y) for x, y in pairs if y]
-            terms[k][grade] = algebra.total(brackets)
+            brackets = algebra.total([algebra.commutator(x, y) for x, y in pairs if y])
+            terms[k][grade] = algebra.scaled(brackets, 1, k)
         known = algebra.total([term[grade] for term in terms if term.get(grade)])
         removed, newest = algebra.homological(known, grade)
         if newest:

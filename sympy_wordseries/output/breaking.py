@@ -31,9 +31,11 @@ class Node(NamedTuple):
 
 def breakable(latex: str) -> str:
     at_most = len(latex) - 2 * latex.count("{") - latex.count("_") - latex.count(" ")
-    if at_most <= WIDE or glyphs(latex) <= WIDE or r"\begin" in latex:
+    if at_most <= WIDE or r"\begin" in latex:
         return latex
-    return _loosened(_parse(iter(_TOKEN.findall(latex)))[0])
+    if latex.endswith("]") and r"\left" not in latex and latex.index("[") < 2 * WIDE:
+        return latex.replace(",", f",{RELUCTANT_BREAK}")  # a commutator, of which sums have many
+    return latex if glyphs(latex) <= WIDE else _loosened(_parse(iter(_TOKEN.findall(latex)))[0])
 
 
 def _parse(tokens: Iterator[str]) -> tuple[list[Node], str]:

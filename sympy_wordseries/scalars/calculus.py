@@ -11,7 +11,7 @@ from flint import fmpq_mpoly
 from ..errors import WordSeriesError
 from .base import Ring
 from .exact import ExactRing
-from .numbers import Scalar, is_finite
+from .numbers import Scalar, is_finite, precision_of
 from .quotient import Quotient
 from .rings import exact_ring_of, is_zero
 from .seeds import Needs
@@ -112,6 +112,18 @@ def homogeneous_parts(expr: Any, centre: Mapping[Any, Any], degree: int, name: s
         degree,
         name,
     )
+
+
+def is_negligible(term: Any, others: Sequence[Any]) -> bool:
+    """Whether a term of a series is zero, or with floats, mere rounding beside the others."""
+    precision = precision_of(term)
+    if precision is None:
+        return is_zero(term)
+
+    def size(expr: Any) -> Any:
+        return sum(abs(x.as_coeff_Mul()[0]) for x in sp.Add.make_args(sp.expand(expr).evalf()))
+
+    return bool(size(term) <= max(map(size, others)) * 2.0 ** (12 - precision))
 
 
 def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:

@@ -33,6 +33,49 @@ def regrouped(factors: Factors, exponentials: Collection[int]) -> Factors:
     return result
 
 
+def uncancelled(
+    numerator: Any, below: Factors, exponentials: Collection[int]
+) -> tuple[Any, Factors] | None:
+    """The fraction with its sines made whole again, if that halves a long numerator.
+
+    sin(70 x)/sin(x) is shorter than the 35 cosines that it cancels to.
+    """
+    if len(numerator) < 12:
+        return None
+    indices: dict[tuple[int, ...], Counter[int]] = {}
+    for polynomial, power in below:
+        if found := _recognise(polynomial, exponentials):
+            indices.setdefault(found[0], Counter())[found[1]] += power
+    context, best = numerator.context(), (numerator, below)
+    for direction, remaining in indices.items():
+        missing = []
+        while remaining := +remaining:
+            sine = [d for d in range(1, max(remaining) + 1) if max(remaining) % d == 0]
+            missing += [d for d in sine if not remaining[d]]
+            remaining.subtract(sine)
+        trials = [
+            [(_cyclotomic(context, direction, n), 1) for n in missing + [1, 2] * extra]
+            for extra in range(4)
+        ]
+        options = [
+            (math.prod((f for f, _ in more), start=best[0]), best[1] + more) for more in trials
+        ]
+        best = min([best, *options], key=lambda option: len(option[0]))
+    return best if 2 * len(best[0]) <= len(numerator) else None
+
+
+def _cyclotomic(context: Any, direction: tuple[int, ...], n: int) -> Any:
+    coefficients = fmpz_poly.cyclotomic(n).coeffs()
+    lowest = [max(-d, 0) * (len(coefficients) - 1) for d in direction]
+    return context.from_dict(
+        {
+            tuple(a + k * d for a, d in zip(lowest, direction, strict=True)): c
+            for k, c in enumerate(coefficients)
+            if c
+        }
+    )
+
+
 def _largest_group(present: set[int]) -> set[int]:
     n = max(present)
     sine = {d for d in range(1, n + 1) if n % d == 0}

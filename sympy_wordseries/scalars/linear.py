@@ -62,10 +62,11 @@ def nullspace(ring: Ring, rows: Rows) -> list[Vector]:
     ]
 
 
+def identity(ring: Ring, size: int) -> list[Vector]:
+    return [[ring.rational(int(i == j)) for j in range(size)] for i in range(size)]
+
+
 def inverse_matrix(ring: Ring, rows: Rows) -> list[Vector]:
     size = len(rows)
-    beside_identity = [
-        [*row, *(ring.rational(int(i == j)) for j in range(size))] for i, row in enumerate(rows)
-    ]
-    pivots = echelon(ring, beside_identity)
+    pivots = echelon(ring, [[*a, *b] for a, b in zip(rows, identity(ring, size), strict=True)])
     return [pivots[i][size:] for i in range(size)]

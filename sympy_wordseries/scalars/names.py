@@ -30,9 +30,12 @@ _ESCAPES = {char: "\\" + char for char in "%&#$_{} "} | {
     "ℓ": r"\ell ",
 }
 _ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030c",
-        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "check"), strict=True)
-)  # fmt: skip
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030c",
+        ("grave", "acute", "hat", "tilde", "bar", "breve", "dot", "ddot", "check"),
+        strict=True,
+    )
+)
 
 
 @lru_cache(maxsize=4096)

@@ -27,6 +27,7 @@ ROOTS = {"sqrt": 2, "cbrt": 3, "√": 2, "∛": 3}
 _SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
     | dict.fromkeys("\u00d7\u00b7\u22c5\u2217", "*")
+    | {chr(ord(char) + 0xFEE0): char for char in "0123456789.,+()"}  # full-width forms
     | dict.fromkeys("\u2044\u2215\u00f7", "/")
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")

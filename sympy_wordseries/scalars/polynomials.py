@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cmp_to_key
 from typing import Any, NamedTuple
@@ -65,14 +65,17 @@ def without_collection() -> Iterator[None]:
 
 
 def assemble(
-    terms: Iterable[Term], number: Callable[[Any], Any], power: Callable[[int, int], Any]
+    rows: list[Term], number: Callable[[Any], Any], power: Callable[[int, int], Any]
 ) -> Any:
     """The sum that `Add` and `Mul` would build, for powers that never combine with each other.
 
     Each distinct factor is compared once; after that, sorting is on integers.
     """
+    if len(rows) == 1:
+        factors = sorted((power(*pair) for pair in rows[0][1]), key=_in_sympy_order)
+        lead = number(rows[0][0])
+        return sp.Mul._from_args(factors if lead is sp.S.One else [lead, *factors], True)
     with without_collection():
-        rows = list(terms)
         numbers = {c: number(c) for c in {c for c, _ in rows}}
         powers = {pair: power(*pair) for pair in set().union(*(pairs for _, pairs in rows))}
         atoms = sorted({*powers.values(), *numbers.values()}, key=_in_sympy_order)

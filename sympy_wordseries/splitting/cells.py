@@ -39,9 +39,13 @@ def lines_of(text: str) -> list[Cell]:
         re.split("\r\n|\r|\n", text.translate(_INVISIBLE).translate(_QUOTES)), 1
     ):
         line = re.sub(r"[^\S\t]", " ", re.sub("(?<=[0-9])[\u2009\u202f](?=[0-9])", "", line))
+        if error := re.search(r"#(?:DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|#N/A", line):
+            raise WordSeriesError(
+                f"line {number}: {error[0]} is a spreadsheet's error, not a number."
+            )
         if not re.match(r"#\s*[,;\t|]", line):  # a column of row numbers is often headed so
             line = re.sub(r"(?:^|(?<=[\s;]))(?:#|%|//).*|!.*", "", line)
-        if line.strip(" \t,;|\"'"):
+        if line.strip(" \t,;|\"'") and not line.lstrip().startswith("```"):
             lines.append(Cell(plain_signs(line).replace("γ", "gamma"), f"line {number}"))
     if len(lines) > MAX_ENTRIES:
         raise WordSeriesError(f"it has more than {MAX_ENTRIES:,} lines, far too many for a method.")
@@ -157,6 +161,11 @@ class Sheet:
     def _parsed(self, cell: Cell) -> Any:
         if len(cell.text) > 10000:
             raise WordSeriesError("an entry is absurdly long.")
+        if re.fullmatch(r"\s*\([0-9]+[.,][0-9]+\)\s*", cell.text):
+            raise WordSeriesError(
+                f"{cell.text.strip()} may be a spreadsheet's way to write a negative number. "
+                "Write a minus sign, or no brackets."
+            )
         value = parse(
             _spelled_plainly(cell.text),
             imaginary_unit=True,

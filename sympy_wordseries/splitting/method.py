@@ -320,14 +320,14 @@ class Splitting(Substitutable, Stored, Displayed):
         return (), {"stages": stages, "parts": list(self._parts), **pre, **self._options()}
 
     def _named_entries(self) -> list[tuple[Label, Any]]:
-        named = []
+        """Numbered as `symbolic` names them: a zero that only pads the table has no number."""
+        named, counts = [], dict.fromkeys(self._parts, 0)
         for n, flow in enumerate(self._flows):
-            row = n // len(self._parts) + 1
+            pads = flow.time == flow.gradient == 0 and (n == 0 or len(self._parts) > 2)
+            counts[flow.part] += not pads
             letter = flow.part.lower() if len(flow.part) == 1 else flow.part
-            named += [
-                (indexed_label(letter, row), flow.time),
-                (indexed_label("g", row), flow.gradient),
-            ]
+            named.append((indexed_label(letter, counts[flow.part]), flow.time))
+            named.append((indexed_label("g", counts[flow.part]), flow.gradient))
         return [(label, x) for label, x in named if x != 0]
 
     def _blocks(self) -> list[Block]:

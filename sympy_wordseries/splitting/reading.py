@@ -43,8 +43,9 @@ def read_method(path: str | os.PathLike[str]) -> Splitting:
     expect(path, (str, os.PathLike), "path", "the name of a file")
     try:
         text = _decoded(_contents(path))
-        is_json = re.match(r'\s*(\{|\[\s*[\[{"])', text)
-        return from_record(_json_record(text) if is_json else _text_record(text))
+        bare = re.sub(r"(?m)^[ \t]*(?:```|//|#).*", "", text)
+        is_json = re.match(r'\s*(\{|\[\s*[\[{"])', bare)
+        return from_record(_json_record(bare) if is_json else _text_record(text))
     except WordSeriesError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 

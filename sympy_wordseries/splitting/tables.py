@@ -37,11 +37,13 @@ def read_table(lines: list[Cell]) -> Sheet | None:
         for x in lines
         if not _RULE.fullmatch(x.text)
     ]
-    for position, line in enumerate(lines[:-1]):
+    for position, line in enumerate(lines):
         for delimiter in DELIMITERS if "=" not in line.text and len(line.text) < 1000 else ():
             headings = _split(line, delimiter)
             if _is_header(headings, delimiter):
                 _refuse_numbers_above(lines[:position])
+                if position == len(lines) - 1:
+                    raise line.error("no rows of numbers follow the header.")
                 return _sheet(line, headings, lines[position + 1 :], delimiter)
     return None
 
@@ -117,7 +119,8 @@ def _sheet(header: Cell, headings: list[str], lines: list[Cell], delimiter: str)
         )
         if cells[: len(headings)] == headings or re.match(r"(?i)\W*(sum|total|Σ)\b", line.text):
             continue
-        rows.append((line, cells))
+        if any(x.strip("-()[]") for x in cells):  # else a row of units, or of nothing
+            rows.append((line, cells))
     if delimiter == SPACES and all(
         len(x) == len(headings) + 1 and x[0].isdecimal() for _, x in rows
     ):
@@ -142,11 +145,7 @@ def _named(header: Cell, headings: list[str], columns: list[list[Cell]]) -> Shee
             raise header.error(f"two columns are named {name}. Keep one method to a file.")
         if name is not None:
             sheet.columns[name] = column
-        elif (
-            heading.strip("$").lower() in _ROW_NUMBERS
-            and texts
-            and all(re.fullmatch(r"[0-9]{1,6}([.,]0*)?", x.text) for x in column)
-        ):
+        elif heading.strip("$").lower() in _ROW_NUMBERS and any(map(_NUMBER.fullmatch, texts)):
             order = _row_order(column)
         elif any(_NUMBER.fullmatch(x) for x in texts):
             raise header.error(
@@ -160,11 +159,14 @@ def _named(header: Cell, headings: list[str], columns: list[list[Cell]]) -> Shee
 
 
 def _row_order(column: list[Cell]) -> list[int]:
-    numbers = [int(re.split("[.,]", x.text)[0]) for x in column]
+    for cell in column:
+        if not re.fullmatch(r"[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]+)?", cell.text):
+            raise cell.error(f"{brief(cell.text)} stands where the number of the row is due.")
+    numbers = [float(x.text.replace(",", ".")) for x in column]
     order = sorted(range(len(numbers)), key=numbers.__getitem__)
-    for expected, n in enumerate(order, min(*numbers, 1)):
+    for expected, n in enumerate(order, 0 if 0 in numbers else 1):
         if numbers[n] != expected:
             raise column[n].error(
-                f"row {expected} is due here, not row {numbers[n]}. Is one missing or repeated?"
+                f"row {expected} is due here, not row {numbers[n]:g}. Is one missing or repeated?"
             )
     return order

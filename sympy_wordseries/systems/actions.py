@@ -12,11 +12,11 @@ from typing import Any
 
 import sympy as sp
 
+from ..scalars.grouping import laurent_coefficients
 from ..scalars.numbers import Scalar
 from ..scalars.rings import exact_ring_of
-from ..scalars.writing import laurent_coefficients
 from .brackets import Element
-from .frames import positive_root
+from .eigenvalues import positive_root
 from .modal import ModalSpace
 
 

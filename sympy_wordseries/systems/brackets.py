@@ -97,17 +97,19 @@ class Hamiltonians(Fields):
         self, ring: ExactRing, variables: Sequence[Any], weights: Sequence[Scalar] = ()
     ) -> None:
         super().__init__(ring, variables)
-        self.weights = list(weights) or [1] * (len(variables) // 2)
+        halves = list(weights) or [1] * (len(variables) // 2)
+        self._signed_weights = [*halves, *(-w for w in halves)]
+        self._velocities: dict[int, tuple[Element, Element]] = {}
 
     def velocity(self, element: Element) -> Element:
-        if not element:
-            return ()
-        slopes, half = [partial(element[0]) for partial in self.partials], len(self.weights)
-        signed = [*self.weights, *(-w for w in self.weights)]
-        return tuple(
-            self.ring.tidy(x * w)
-            for x, w in zip(slopes[half:] + slopes[:half], signed, strict=True)
-        )
+        """A generator acts many times, so the latest velocities are kept."""
+        if id(element) not in self._velocities:
+            if len(self._velocities) > 64:
+                self._velocities.clear()
+            slopes, half = [d(x) for d in self.partials for x in element], len(self.partials) // 2
+            turned = zip(slopes[half:] + slopes[:half], self._signed_weights, strict=False)
+            self._velocities[id(element)] = element, tuple(self.ring.tidy(x * w) for x, w in turned)
+        return self._velocities[id(element)][1]
 
     def commutator(self, left: Element, right: Element) -> Element:
         """[f, g] has the Hamiltonian {G, F}: the paper prints the opposite sign."""

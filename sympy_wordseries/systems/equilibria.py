@@ -8,9 +8,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..scalars.calculus import homogeneous_parts
-from ..scalars.numbers import precision_of
-from ..scalars.rings import is_zero
+from ..scalars.calculus import homogeneous_parts, is_negligible
 from ..settings import check_size, whole_number
 from .normalised import SystemNormalForm
 from .perturbation import BY_DEGREE
@@ -33,7 +31,7 @@ def birkhoff(
     check_size(degree**4, "steps")
     H, centre = as_function(H, "H", variables), _point(at, variables)
     constant, linear, quadratic, *higher = homogeneous_parts(H, centre, degree, "H")
-    if not _vanishes(linear, quadratic, centre):
+    if not is_negligible(linear, [quadratic]):
         raise WordSeriesError(
             f"The point {brief(centre)} is no equilibrium: there H has the linear terms "
             f"{brief(linear)}. "
@@ -63,17 +61,3 @@ def _point(at: Any, variables: Exprs) -> dict[Any, Any]:
     return {
         x: as_constant(value, "at", variables) for x, value in zip(variables, values, strict=True)
     }
-
-
-def _vanishes(linear: Any, quadratic: Any, centre: dict[Any, Any]) -> bool:
-    """With floats: as small as rounding the point would make it."""
-    precision = precision_of(linear, *centre.values())
-    if is_zero(linear) or precision is None:
-        return is_zero(linear)
-    ones = dict.fromkeys(linear.free_symbols | quadratic.free_symbols, 1)
-    reach = 1 + max(abs(x.subs(ones)) for x in centre.values())
-    sizes = [
-        sum(abs(term.subs(ones)) for term in sp.Add.make_args(sp.expand(x)))
-        for x in (linear, quadratic)
-    ]
-    return bool(sizes[0] <= sizes[1] * reach * 2.0 ** (10 - precision))

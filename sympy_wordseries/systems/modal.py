@@ -53,7 +53,7 @@ class ModalSpace:
         self.ring = ring = differential_ring(
             [*exprs, *constants, *linear], frame.variables, depth, *rings
         )
-        self.is_real = not any(x.has(sp.I) for x in exprs)
+        self.is_real = not frame.rotors and not any(x.has(sp.I) for x in exprs)
         self.rate = spectrum.combinations(ring, [sp.I * x for x in spectrum.basis])
         self._turning_rates = {x: self.rate(spectrum.key(self._unit(x))) for x in frame.oscillators}
         self.algebra = Fields(ring, self.variables)
@@ -76,6 +76,7 @@ class ModalSpace:
             for x, pair in self.pairs.items()
             for symbol, sign in zip(pair, (1, -1), strict=True)
         }
+        waves |= {generators.expressions.index(z): self._unit(z) for z in self.frame.rotors}
         for index, seed in enumerate(generators.seeds):
             angle = seed.base / sp.I
             if seed.kind == EXPONENTIAL and angle in self.frame.angles:

@@ -199,6 +199,8 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         An oscillator has q = sqrt(2 J / (m omega)) sin(theta). Angles occur only at a resonance.
         """
         space, frame = self._space, self._space.frame
+        if frame.rotors:
+            raise WordSeriesError("Only a real system has actions and angles. See .field.")
         J, theta = self._names(actions, "J", "actions"), self._names(angles, "theta", "angles")
         frequencies = [x.frequency for x in frame.oscillators]
 

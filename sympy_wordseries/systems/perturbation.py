@@ -11,8 +11,7 @@ from ..errors import WordSeriesError, brief
 from ..oscillatory.modes import Modes
 from ..oscillatory.spectrum import Spectrum, Vector
 from ..scalars.base import Ring
-from ..scalars.calculus import homogeneous_parts, taylor_coefficients
-from ..scalars.rings import is_zero
+from ..scalars.calculus import homogeneous_parts, is_negligible, taylor_coefficients
 from ..settings import check_size, whole_number
 from .brackets import Element
 from .frames import Frame
@@ -67,8 +66,8 @@ class Perturbation:
                     for x in self.exprs
                 ],
             )
-        for term in (x for column in series for x in column[: lowest + 1]):
-            if not is_zero(term):
+        for column in series:
+            for term in (x for x in column[: lowest + 1] if not is_negligible(x, column)):
                 raise WordSeriesError(
                     f"The perturbation has the term {brief(term)}, which is not small in parameter="
                     f"{self.parameter}. Move it to the unperturbed part, or leave the "

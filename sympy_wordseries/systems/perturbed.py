@@ -62,9 +62,7 @@ class PerturbedSystem(System):
                 "the perturbation."
             )
         self._perturbation = Perturbation(self._frame, perturbation, parameter, truncate)
-        self._perturbation.in_modes(
-            1
-        )  # so that a perturbation outside the theory is refused at once
+        self._perturbation.merged_modes(1)  # refuses at once what is outside the theory
 
     @property
     def frequencies(self) -> tuple[Any, ...]:
