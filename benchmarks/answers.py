@@ -1,0 +1,46 @@
+"""Fingerprints, so that answers from different programs can be compared."""
+
+import itertools
+import zlib
+from fractions import Fraction
+
+PRIME = 2**61 - 1
+ACTIONS, ANGLES = (0.013, 0.021), (0.4, 1.5)
+
+
+def value_of(name):
+    """The number that stands for an unknown or a word."""
+    return zlib.crc32(name.encode())
+
+
+def residue(number):
+    number = Fraction(str(number))
+    return number.numerator * pow(number.denominator, -1, PRIME) % PRIME
+
+
+def of_words(pairs):
+    """A sum over (word, rational or residue), modulo a large prime."""
+    return sum(value_of(word) * residue(c) for word, c in pairs) % PRIME
+
+
+def of_polynomial(expr):
+    """An expanded SymPy polynomial at the values of its unknowns."""
+    total = 0
+    for term in expr.args if expr.is_Add else [expr]:
+        number, factors = term.as_coeff_mul()
+        product = residue(number)
+        for base, power in (factor.as_base_exp() for factor in factors):
+            product = product * pow(value_of(str(base)), int(power), PRIME) % PRIME
+        total += product
+    return total % PRIME
+
+
+def lyndon_words(longest):
+    words = ("".join(w) for n in range(1, longest + 1) for w in itertools.product("AB", repeat=n))
+    return [w for w in words if all(w < w[k:] for k in range(1, len(w)))]
+
+
+def agree(ours, theirs):
+    if isinstance(ours, list):
+        return all(abs(x - y) <= 1e-7 * abs(x) for x, y in zip(ours, theirs, strict=True))
+    return ours == theirs
