@@ -16,7 +16,7 @@ from ..scalars.names import base_latex, sentence_latex
 
 ROWS_SHOWN = 24
 TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of that
-LINE_WIDTH = 75  # in glyphs
+LINE_WIDTH = 95  # in glyphs
 
 
 class Cell(Protocol):
@@ -181,11 +181,11 @@ def _latex_block(block: Block, short: bool) -> str:
         ]
     if note:
         lines.append((r"\vdots", joint.count("quad") * r"\quad " + note.latex))
+    newline = r" \\[1.2ex] " if any(r"\frac" in value for _, value in lines) else r" \\ "
     if block.heading is None:
-        return (
-            r"\begin{aligned}" + r" \\ ".join(f"{{}}{a} & {b}" for a, b in lines) + r"\end{aligned}"
-        )
-    body = r" \\[1.2ex] ".join(rf"{{}}{a} & \displaystyle {b}" for a, b in lines)
+        body = newline.join(f"{{}}{a} & {b}" for a, b in lines)
+        return rf"\begin{{aligned}}{body}\end{{aligned}}"
+    body = newline.join(rf"{{}}{a} & \displaystyle {b}" for a, b in lines)
     left, right = block.heading
     return rf"\begin{{array}}{{l|l}} {left.latex} & {right.latex} \\ \hline {body}\end{{array}}"
 

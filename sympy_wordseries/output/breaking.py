@@ -13,7 +13,8 @@ from typing import NamedTuple
 from ..algebra.display import glyphs
 
 WIDE = 34  # glyphs; this fits a column of a two-column page
-RELUCTANT_BREAK = r"\penalty900 "
+RELUCTANT_BREAK = r"\penalty3000 "  # inside a product
+INNER_BREAK = r"\penalty300 "  # before a sign in brackets
 _TOKEN = re.compile(r"\\[A-Za-z]+ ?|\\.|[0-9]{1,20}|.", re.DOTALL)
 _TAKES_ARGUMENT = re.compile(
     r"[_^]|\\(?:math[a-z]+|text|operatorname|(?:wide)?(?:hat|tilde)|bar|d?dot|vec|overline) ?"
@@ -50,12 +51,31 @@ def _parse(tokens: Iterator[str]) -> tuple[list[Node], str]:
     return nodes, ""
 
 
+def _width(nodes: list[Node]) -> float:
+    """In glyphs. A fraction is as wide as its longer part, and indices are small."""
+    width, pending = 0.0, nodes[::-1]
+    while pending:
+        node = pending.pop()
+        if node.opening == r"\frac":
+            width += max(_width([pending.pop()]), _width([pending.pop()])) + 0.5
+        elif node.opening in "^_" and pending:
+            width += 0.8 * _width([pending.pop()])
+        elif node.children is None:
+            width += glyphs(node.opening) + 1.2 * (node.opening in "+-")
+        else:
+            width += _width(node.children) + 2.5 * (node.opening != "{")
+    return width
+
+
 def _is_wide(node: Node) -> bool:
-    return node.children is not None and glyphs(str(node)) > WIDE
+    return node.children is not None and _width([node]) > WIDE
 
 
 def _bracketed(node: Node) -> str:
-    return rf"\bigl({_loosened(node.children or [])}\bigr)"
+    """In its own brackets, or else in round ones, of a fixed size."""
+    size = r"\bigg" if r"\frac" in str(node) else r"\big"
+    left, right = ("(", ")") if node.opening == "{" else (node.opening[5:], node.closing[6:])
+    return f"{size}l{left}{_loosened(node.children or [])}{size}r{right}"
 
 
 def _loosened(nodes: list[Node]) -> str:
@@ -77,12 +97,9 @@ def _loosened(nodes: list[Node]) -> str:
         elif _TAKES_ARGUMENT.fullmatch(node.opening) and pending:
             pieces.append(f"{node}{pending.pop()}")
         elif _is_wide(node):
-            opening, closing = (
-                node.opening.replace(r"\left", r"\bigl"),
-                node.closing.replace(r"\right", r"\bigr"),
-            )
-            inner = _loosened(node.children or [])
-            pieces.append(inner if opening == "{" else opening + inner + closing)
+            pieces.append(_loosened(node.children or []) if command == "{" else _bracketed(node))
+        elif node.opening == " " and following.opening in ("+", "-") and pieces:
+            pieces.append(" " + INNER_BREAK)
         else:
             ends_factor = (
                 node.opening in (",", " ", r"\,")
@@ -97,9 +114,11 @@ def _loosened(nodes: list[Node]) -> str:
 
 
 def _fraction(above: Node, below: Node) -> str:
+    is_sum = any(node.opening in "+-" for node in above.children or [])
+    numerator = _bracketed(above) if is_sum else _loosened(above.children or [])
     if not _is_wide(below):
-        return rf"\frac{{1}}{below}{RELUCTANT_BREAK}{_bracketed(above)}"
-    return rf"{_bracketed(above)}{RELUCTANT_BREAK}\big/{_bracketed(below)}"
+        return rf"\frac{{1}}{below}\,{RELUCTANT_BREAK}{numerator}"
+    return rf"{numerator}{INNER_BREAK}\big/{_bracketed(below)}"
 
 
 def _root(pending: list[Node]) -> str:

@@ -24,7 +24,9 @@ _DOCUMENT = rf"""\documentclass{{article}}
 _LIST = r"""\begin{list}{}{\settowidth{\labelwidth}{$%s$}\setlength{\labelsep}{%s}%%
   \setlength{\leftmargin}{\labelwidth}\addtolength{\leftmargin}{\labelsep}%%
   \setlength{\itemsep}{3pt}\setlength{\parsep}{0pt}\raggedright
-  \setlength{\lineskip}{4pt}\setlength{\lineskiplimit}{3pt}}"""
+  \setlength{\lineskip}{4pt}\setlength{\lineskiplimit}{3pt}\binoppenalty=3000 }"""
+_KEEP_WITH_NEXT = r"\par\nobreak\vspace{3pt}\hrule\csname @itempenalty\endcsname=10000"
+_ALLOW_PAGE_BREAKS = r"\csname @itempenalty\endcsname=0"
 
 
 def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> str:
@@ -92,24 +94,25 @@ def _lines(block: Block) -> Iterator[str]:
     rows = list(block.rows)
     if len(rows) == 1 and rows[0].label is None and rows[0].value.size < 10:
         formula = "".join(_pieces(rows[0], " "))
-        if glyphs(formula) <= WIDE:
+        if glyphs(formula) <= WIDE and not formula.startswith(r"\text"):
             yield rf"\[ {formula} \]"
             return
     rows = [Row(*block.heading), *rows] if block.heading else rows
-    labels = [row.label.latex for row in rows if row.label and glyphs(row.label.latex) <= WIDE / 2]
+    widest = 2 * WIDE if block.whole else WIDE / 2  # a wider label goes into its row's text
+    labels = [row.label.latex for row in rows if row.label and glyphs(row.label.latex) <= widest]
     joint = "=" if block.joint == "=" and not block.heading else ""
     if rows:
-        yield _LIST % (max(labels, key=glyphs, default=r"\quad"), "0.3em" if joint else "1.5em")
+        yield _LIST % (max(labels, key=glyphs, default="{}"), "0.3em" if joint else "1.5em")
         for n, row in enumerate(tracked(rows, "LaTeX")):
-            yield _item(row, joint)
-            if block.heading and n == 0:
-                yield r"\par\nobreak\vspace{3pt}\hrule\nobreak"
+            yield _item(row, joint, widest)
+            if block.heading and n < 2:
+                yield _ALLOW_PAGE_BREAKS if n else _KEEP_WITH_NEXT
         yield r"\end{list}"
 
 
-def _item(row: Row, joint: str) -> str:
+def _item(row: Row, joint: str, widest: float) -> str:
     label, start = "" if row.label is None else row.label.latex, joint * (row.label is not None)
-    if glyphs(label) > WIDE / 2:
+    if len(label) > widest and glyphs(label) > widest:
         label, start = "", breakable(label) + (joint or r"\colon\quad") + r"\allowbreak "
     paragraphs = "$\\par\n$\\displaystyle {}".join(_pieces(row, "\n\\allowbreak "))
     tag = "" if not label else rf"\hfill${label}$" if joint else rf"${label}$\hfill"

@@ -53,6 +53,12 @@ class Typesetter(LatexPrinter):
         name = base_latex(derivative.expr.func.__name__)
         return rf"{name}{mark}\left({self._print(point)}\right)"
 
+    def _print_Mul(self, expr: Any) -> str:
+        number, rest = expr.as_coeff_Mul()
+        if isinstance(rest, sp.Sum) and not number.is_Integer:  # not a sum over a long line
+            return f"{self._print(number)} {self._print(rest)}"
+        return str(super()._print_Mul(expr))
+
     def _print_Pow(self, expr: Any) -> str:
         base, power = expr.args
         primed = _is_in_one_variable(base.expr if isinstance(base, sp.Subs) else base)

@@ -67,7 +67,8 @@ class MethodReport(StoredValue, Displayed):
             "reference": self.method.reference,
         }
         cells: dict[str, Cell] = {name: prose(str(x)) for name, x in facts.items() if x is not None}
-        cells["leading error"] = self.leading_error._combination()
+        error = self.leading_error if self.exact else self.leading_error.evalf(6)
+        cells["leading error"] = error._combination()
         rows = [Row(prose(name), cell) for name, cell in cells.items()]
         table = [
             Row(Label(str(n), str(n)), prose(self._judged(n, size, limit)))

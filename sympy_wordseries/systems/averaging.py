@@ -14,6 +14,7 @@ from ..algebra.symbolic import Edit, Substitutable
 from ..errors import WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ..oscillatory.spectrum import Spectrum
+from ..scalars.formula import Formula
 from ..scalars.seeds import TRIGONOMETRIC
 from ..settings import one_of
 from ..storage import Call, StoredValue
@@ -33,7 +34,7 @@ def average(
 
     >>> x, t, eps = sp.symbols("x t epsilon")
     >>> ws.average([eps * (x * sp.cos(t) ** 2 + sp.sin(t))], x=[x], t=t, length=2)
-    x' = epsilon**2/2 + epsilon*x/2
+    x' = epsilon*x/2 + epsilon**2/2
     """
     return AveragedField(f, x, t, length, gauge, parameter=parameter)
 
@@ -137,7 +138,11 @@ class AveragedField(Substitutable, StoredValue, Displayed):
         }
 
     def _blocks(self) -> list[Block]:
-        return [definitions(*zip(map(rate_label, self.variables), self.field, strict=True))]
+        small = (
+            {self._parameter} if self._parameter else self.field.free_symbols - set(self.variables)
+        )
+        rates = (Formula(x, small) for x in self.field)
+        return [definitions(*zip(map(rate_label, self.variables), rates, strict=True))]
 
 
 def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
