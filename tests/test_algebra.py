@@ -204,6 +204,9 @@ def test_bad_input_names_its_cause(mistake, message):
         lambda: ws.order_conditions(ws.Splitting.symbolic(30), 12),
         lambda: ws.resonances(ws.Modes([1], 70), 1e9),
         lambda: ws.birkhoff(x**2 + y**2 + x**3, [x], [y], 10**6),
+        lambda: ws.count_conditions(100, problem="rkn", effective=True),
+        lambda: ws.saba(300),
+        lambda: ws.PerturbedHamiltonian(x**2 + y**2, x**100000, [x], [y]),
         lambda: ws.method("Strang").triple_jump(200),
     ],
 )

@@ -85,6 +85,7 @@ def test_names_of_sympy_are_plain_symbols(run):
         ("conditions --stages 3 --order 2 --set c1=0", "the unknowns are"),
         ("conditions --stages 30 --order 12", "--limit"),
         ("normal-form 'p^2 + 2q^2' --degree 4", "a product needs its"),
+        ("modified --B x^4 --length 3", "Name the variables with --q"),
         ("normal-form p^2-q^2 --degree 4", "hyperbolic"),
         ("normal-form --length 2 --actions", "no meaning without a Hamiltonian"),
         ("modified --length 1 --letters 1 --omega 1 --step 2*pi", "numerical resonance"),

@@ -111,6 +111,11 @@ def test_few_digits_are_judged_as_few(read):
 
 
 def test_a_method_may_start_with_b(read):
+    assert (
+        read("kick 0.5\ndrift 1\nkick 0.5")
+        == read("a = [0, ...\n 1]\nb = [1//2, 1//2]")
+        == ws.sbab(1)
+    )
     assert read("b0 = 1/2\na1 = 1\nb1 = 1/2") == read("a,b\n,0.5\n1,0.5") == ws.sbab(1)
 
 
@@ -134,6 +139,10 @@ def test_a_method_may_start_with_b(read):
         ("a,b\n#DIV/0!,1\n0.5,0", "line 2: #DIV/0! is a spreadsheet's error"),
         ("a,b\n1.5,1\n(0.5),0", "line 3: .*negative number"),
         ("j,a,b\n1,0.5,1\nn/a,0.5,0", "line 3: 'n/a'"),
+        ("a = [0.2, 0.8]\nb = [a[1], 1 - a[1]]", "line 2: .*from 0 or from 1"),
+        ("w = 0.25\na1 = w\nw = 0.75\na2 = w\nb1 = 1", "line 3: w gets a second value"),
+        ('{"a": [1], "A": [2], "b": [1]}', "occurs twice"),
+        ("a,b\n1,1\na,b\n1,1", "line 3: a second table"),
         ("a,b\n", "line 1: no rows"),
         ('{"a": [1], "b": [NaN]}', r"b\[0\]"),
         ('{"a": [1],\n "b": [1,]}', "line 2: this is not JSON"),

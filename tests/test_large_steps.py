@@ -187,6 +187,13 @@ def test_a_removable_resonance_obstructs_nothing(step):
         ws.modified_system(STRANG, UNIT, step, 3)
 
 
+def test_a_symbolic_number_of_turns_gets_a_step_that_works():
+    step = 2 * pi * sp.Symbol("n", integer=True, positive=True) / w
+    with pytest.raises(ws.ResonanceError, match=r"Try h = 2\*pi\*n/omega \+ 1/omega"):
+        ws.modified_system(STRANG, MODES, step, 1)
+    assert ws.modified_system(STRANG, MODES, step + 1 / w, 1)[0] == 1
+
+
 def test_the_error_after_many_steps():
     m = sp.Symbol("m", integer=True, positive=True)
     error = ws.local_error(RUTH, MODES, h, 2, steps=m)

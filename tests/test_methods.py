@@ -162,3 +162,26 @@ def test_look_up_forgives_and_suggests():
     assert ws.method("Yoshida 6A").digits < ws.method("yoshida 6a 40 digits").digits
     with pytest.raises(ws.WordSeriesError, match="Did you mean 'Strang'"):
         ws.method("Strong")
+
+
+def test_more_digits_shown_are_not_more_digits_known():
+    assert ws.method("S6").n(30).order() == 4 and ws.method("Yoshida 8A").n(50).order() == 8
+
+
+def test_the_roles_of_named_parts_are_never_guessed():
+    a, b = ws.saba(2).a, ws.saba(2).b
+    stages = [("turn", a[0]), ("kick", b[0]), ("turn", a[1]), ("kick", b[1]), ("turn", a[2])]
+    assert ws.Splitting.from_stages(stages, parts=["turn", "kick"]).generalized_order() == (4, 2)
+    unordered = ws.Splitting.from_stages(stages).adjoint()
+    assert unordered.check().order == 2
+    with pytest.raises(ws.WordSeriesError, match=r"parts=\[A, B\]"):
+        unordered.generalized_order()
+    with pytest.raises(ws.WordSeriesError, match=r"parts=\[A, B\]"):
+        ws.modified_system(unordered, ws.Modes([1], 1), 1, 1)
+
+
+def test_a_report_points_to_a_better_reading_of_the_table():
+    kick_first = ws.Splitting(a=[1, 0], b=["1/2", "1/2"])
+    assert kick_first.check().hints == ["With B before A in each row, the order is 2."]
+    rounded = ws.Splitting([0.676, -0.176, -0.176, 0.676], [1.351, -1.702, 1.351])
+    assert "the order is 4" in str(rounded.check()) and STRANG.check().hints == []

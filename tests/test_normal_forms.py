@@ -374,3 +374,29 @@ def test_infinitely_many_modes_can_be_truncated():
 def test_what_is_outside_the_theory_is_refused_with_its_cause(mistake, message):
     with pytest.raises(ws.WordSeriesError, match=message):
         mistake()
+
+
+def test_an_equilibrium_is_judged_alike_in_any_units():
+    H = p**2 / (2 * 1.7e-27) + 7e-19 * (1 - sp.exp(-2e10 * (q - 1e-10))) ** 2
+    (frequency,) = ws.birkhoff(H, [q], [p], 4, at={q: 1e-10}).system.frequencies
+    assert frequency == pytest.approx(2e10 * (2 * 7e-19 / 1.7e-27) ** 0.5)
+    for wrong, at in [(H, {q: 1.1e-10}), (p**2 / 2 + 1e-20 * q**2 + 1e-18 * q, None)]:
+        with pytest.raises(ws.WordSeriesError, match="no equilibrium"):
+            ws.birkhoff(wrong, [q], [p], 4, at=at)
+    with pytest.raises(ws.WordSeriesError, match="not small"):
+        ws.PerturbedHamiltonian(OSCILLATOR, 0.5 * q**2 + eps * 1e20 * q**4, [q], [p], parameter=eps)
+
+
+@pytest.mark.parametrize("value", [R(1, 3), 3])
+def test_a_frequency_of_unknown_sign_is_right_on_both_sides(value):
+    system = ws.PerturbedHamiltonian(p**2 / 2 + (1 - w) ** 2 * q**2 / 2, q**4, [q], [p])
+    general, special = (x.normal_form(2).in_actions([J]) for x in (system, system.subs(w, value)))
+    assert sp.expand(general.subs(w, value)) == special
+
+
+@pytest.mark.parametrize(
+    "kink", [sp.Max(q, 0) ** 4, sp.Piecewise((q**2, q > 0), (0, True)), q**3 * sp.Heaviside(q)]
+)
+def test_a_piecewise_hamiltonian_is_refused(kink):
+    with pytest.raises(ws.WordSeriesError, match="no Taylor series"):
+        ws.birkhoff(OSCILLATOR + kink, [q], [p], 4)

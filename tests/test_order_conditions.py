@@ -6,6 +6,7 @@ import sympy as sp
 from helpers import STRANG, R, x
 
 import sympy_wordseries as ws
+from sympy_wordseries.splitting.rkn import rkn_forms
 
 Splitting, Composition = ws.Splitting, ws.Composition
 TWO_PARTS = [2, 1, 2, 3, 6, 9, 18, 30, 56, 99]
@@ -70,6 +71,11 @@ def test_the_sweep_equals_the_product_of_exponentials(gradient):
     assert method.family(6) == product
     for word, equation in ws.order_conditions(method, 6).items():
         assert equation == sp.Eq(product[word], R(1, math.factorial(len(word))))
+
+
+def test_the_rkn_count_equals_the_rank_of_the_quotient():
+    counted = ws.count_conditions(40, problem="rkn", by_order=True)
+    assert [len(rkn_forms(n)) for n in range(1, 12)] == counted[:11]
 
 
 def test_the_symmetric_method_of_three_stages():

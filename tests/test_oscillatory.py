@@ -27,6 +27,7 @@ PHI = (1 + sqrt(5)) / 2
         ((0.1, 0.2, 0.1 + 0.2), [(1, 1, -1), (2, -1, 0)]),
         ((math.pi, math.e, math.pi + math.e), [(1, 1, -1)]),
         ((w1, w2, w1 - w2 / 2), [(2, -1, -2)]),
+        ((sqrt(w**2 + 2 * w + 1), w + 1), [(1, -1)]),
         ((4, 6), [(3, -2)]),
         ((1, 0), [(0, 1)]),
         ((1, sqrt(2), sp.pi, w), []),
@@ -186,3 +187,21 @@ def test_a_near_resonance_warns_and_can_be_kept():
 def test_bad_input_names_its_cause(mistake, message):
     with pytest.raises(ws.WordSeriesError, match=message):
         mistake()
+
+
+def test_floats_put_into_a_closed_form_keep_their_accuracy():
+    word, alpha = [1, -1, 1, 0], ws.flow(MODES, t, 4)
+    expected = integral_by_matrix_exponential([1e-5 * k for k in word], 1)
+    assert close(alpha.subs({w: 1e-5, t: 1})[word], expected)
+    assert close(alpha.n(subs={w: 1e-5, t: 1})[word], expected)
+    assert alpha.n(30, subs={w: 0.5, t: 0.1})[0, 0] == sp.Float("0.005", 30)
+
+
+def test_a_word_that_was_removed_still_guards_its_divisor():
+    form = ws.normal_form(ws.Modes({"k": w1, "l": w2}), 2)
+    for family in (form.beta_hat, form.beta_bar, (t * form.beta_hat).lie().subs(w1, 2 * w1)):
+        with pytest.raises(ws.ResonanceError):
+            family.subs(w1, 0)
+    with pytest.raises(ws.ResonanceError):
+        form.beta_hat.subs(w2, -w1)
+    assert form.beta_hat.subs({w1: 1, w2: 2}) == 0

@@ -30,6 +30,10 @@ def test_published_methods_are_derived():
     assert ws.saba(3) in ws.order_conditions(Splitting.symbolic(3, True), (6, 2)).solve()
 
 
+def test_one_method_is_listed_once():
+    assert ws.order_conditions(Splitting([x**2, 1 - x**2], [1]), 2).solve() == [ws.method("Strang")]
+
+
 def test_none_found_is_not_none_exists():
     two_steps = ws.order_conditions(ws.Composition.symbolic(2), 3)
     proved, searched = two_steps.solve(), two_steps.solve(exact=False, starts=16)

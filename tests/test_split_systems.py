@@ -116,6 +116,16 @@ def test_the_flow_of_the_modified_hamiltonian_is_the_step(name, length):
     assert rate(errors) == pytest.approx(length + 1, abs=0.3)
 
 
+def test_a_part_without_variables_is_pointed_out():
+    with pytest.warns(UserWarning, match="The part B is a constant"):
+        ws.SplitHamiltonian({"A": p**2 / 2, "B": x**4}, [q], [p])
+
+
+def test_unevaluated_brackets_take_substitutions():
+    series = MECHANICAL.modified_hamiltonian(STRANG, h, 3, evaluate=False)
+    assert series.subs(h, 2).doit() == series.doit().subs(h, 2)
+
+
 def test_a_decimal_table_leaves_no_rounding_terms():
     assert MECHANICAL.modified_hamiltonian(ws.method("S6"), h, 4) == p**2 / 2 + V
 

@@ -49,7 +49,8 @@ def test_every_class_keeps_the_laws(build, computed):
     assert r"x^{2}" in sp.latex(value) and "x" in sp.pretty(value)
     assert value.coeff("ab") == value["ab"] == dict(value.items())[ws.Word("ab")]
     assert sp.Add(value, value) == 2 * value == sp.Mul(2, value)
-    assert value - value == 0
+    assert value - value == 0 and (value - value).is_zero and not value.is_zero
+    assert sp.integrate(value, x).diff(x) == value
     with pytest.raises(AttributeError):
         value.anything = 1
 
@@ -79,6 +80,11 @@ def test_words_keep_the_laws(letters):
 def test_a_word_outside_never_reads_as_zero(name, word):
     with pytest.raises(ws.WordSeriesError, match="alphabet|truncation"):
         BUILDERS[name](x)[word]
+
+
+def test_exact_and_float_coefficients_together_equal_themselves():
+    mixed = ws.Family({"a": R(1, 3), "b": 0.5}, "ab", 2)
+    assert mixed == mixed * 1 == 0 - (0 - mixed)
 
 
 def test_the_order_of_an_alphabet_does_not_change_a_family():

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from functools import partial, update_wrapper
 from typing import Any, TypeVar
 
 import sympy as sp
 
 from ..errors import WordSeriesError
+from ..scalars.numbers import rationalized
 from ..scalars.substitution import GuardedChange
 from ..storage import Stored
 from .display import Displayed
@@ -59,15 +60,21 @@ class Substitutable:
 
     def subs(self: S, *args: Any, **options: Any) -> S:
         """Substitute in the coefficients; landing on a pole is a `ResonanceError`."""
-        args = tuple(list(x) if isinstance(x, Iterator) else x for x in args)
-        return self._edited(GuardedChange(lambda x: x.subs(*args, **options)))
+        return self._edited(GuardedChange.subs(args, options))
 
     def xreplace(self: S, rule: Any) -> S:
-        return self._edited(GuardedChange(lambda x: x.xreplace(rule)))
+        return self._edited(GuardedChange.xreplace(rule))
 
     def evalf(self: S, n: int = 15, subs: Any = None, **options: Any) -> S:
-        substituted = self if subs is None else self.subs(subs)
-        return substituted.applyfunc(lambda x: x.evalf(n, **options))
+        bits = sp.Float(1, n)._prec
+        substituted = self if subs is None else self._edited(GuardedChange.subs((subs,), {}, bits))
+        return substituted.applyfunc(
+            lambda x: (
+                rationalized(x).evalf(n, **{"maxn": 500} | options)
+                if x.is_number
+                else x.evalf(n, **options)
+            )
+        )
 
     n = evalf
 
@@ -170,6 +177,14 @@ class Symbolic(Substitutable, Linear):  # type: ignore[misc]
     @_args.setter
     def _args(self, _: Any) -> None:
         self._built_args = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # SymPy has just deduced, for the whole class, that what does not commute is not zero.
+        cls.is_zero = property(lambda self: not self)  # type: ignore[assignment]
+
+    def _eval_Integral(self, *limits: Any, **options: Any) -> Any:
+        return self.applyfunc(lambda x: sp.integrate(x, *limits, **options))
 
     def diff(self, *symbols: Any, **options: Any) -> Any:
         return self.applyfunc(lambda x: x.diff(*symbols, **options))

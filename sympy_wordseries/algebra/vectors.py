@@ -13,7 +13,8 @@ from ..scalars.base import Ring
 from ..scalars.exact import ExactRing
 from ..scalars.formula import Formula, RingFormula
 from ..scalars.numbers import Scalar, as_expr
-from ..scalars.rings import is_zero, ring_of
+from ..scalars.rings import canonical, is_zero, ring_of
+from ..scalars.substitution import GuardedChange
 from ..storage import Call
 from .convolution import Convolution
 from .display import Block, Combination, Label, formula_block
@@ -60,8 +61,10 @@ class WordVector(Symbolic):
         return cls._from_exprs(truncation, given)
 
     @classmethod
-    def _from_exprs(cls: type[V], truncation: Truncation, given: dict[str, Any]) -> V:
-        ring = ring_of(given.values())
+    def _from_exprs(
+        cls: type[V], truncation: Truncation, given: dict[str, Any], nonzero: Iterable[Any] = ()
+    ) -> V:
+        ring = ring_of(given.values(), nonzero=nonzero)
         values = {code: ring(given[code]) for code in tracked(given, "Coefficients")}
         levels = truncation.levels({k: x for k, x in values.items() if not ring.is_zero(x)})
         return cls._new(truncation, ring, levels, given)
@@ -171,7 +174,11 @@ class WordVector(Symbolic):
             return as_expr(edit(self._expr(code), place), place.capitalize())
 
         codes = tracked(list(self._codes()), "Coefficients")
-        return self._from_exprs(self._truncation, {code: edited(code) for code in codes})
+        exprs, nonzero = {code: edited(code) for code in codes}, self._ring.needs.nonzero
+        if isinstance(edit, GuardedChange):
+            edit.require_nonzero(nonzero, "this result assumes a divisor")
+            nonzero = frozenset(map(edit.change, nonzero))
+        return self._from_exprs(self._truncation, exprs, nonzero)
 
     @property
     def free_symbols(self) -> set[Any]:
@@ -238,9 +245,10 @@ class WordVector(Symbolic):
         return [formula_block(self._combination())]
 
 
-def _rounded(vector: WordVector) -> dict[Word, Any]:
-    pairs = ((word, ring_of([x]), x) for word, x in vector.items())
-    return {word: ring.to_expr(ring(x)) for word, ring, x in pairs}
+def _rounded(vector: WordVector) -> dict[Any, Any]:
+    """Each coefficient as it would be after storing and loading."""
+    decode, shown = vector._truncation.decode, vector._ring.to_expr
+    return {decode(code): canonical(shown(vector._value(code))) for code in vector._codes()}
 
 
 def reciprocal(divisor: Any) -> Any:

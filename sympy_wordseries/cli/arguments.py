@@ -49,7 +49,10 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         ("modified", dynamics.modified, _modified, "give a method's modified Hamiltonian"),
     ):
         command = commands.add_parser(
-            name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False
+            name,
+            help=summary,
+            description=summary[0].upper() + summary[1:] + ".",
+            allow_abbrev=False,
         )
         command.set_defaults(run=run)
         if flags is not None:
@@ -128,6 +131,7 @@ def _normal_form(add: Any) -> None:
     add("--degree", type=int, metavar="N", help="expand about an equilibrium to this degree")
     add("--at", metavar="q=VALUE,...", help="the equilibrium, if it is not 0")
     add("--perturbation", metavar="V", help="normalise HAMILTONIAN + V to a --length instead")
+    add("--truncate", type=int, metavar="N", help="use the Taylor polynomial of V, of this degree")
     add("--parameter", metavar="NAME", help="a small parameter, whose powers --length counts")
     add("--length", type=int, metavar="N", help="the word length")
     add("--word", action="append", help="only this word and its factors, such as 1,-1,0")

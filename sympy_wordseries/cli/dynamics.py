@@ -35,6 +35,7 @@ def _universal(arguments: Any, keep: list[Any]) -> Result:
         "at",
         "perturbation",
         "parameter",
+        "truncate",
         "actions",
         "change",
         "invariants",
@@ -80,7 +81,7 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
             "With a Hamiltonian, give either a --degree, or a --perturbation and a --length."
         )
     if arguments.degree is not None:
-        values.refuse_unused(arguments, "with --degree", "parameter")
+        values.refuse_unused(arguments, "with --degree", "parameter", "truncate")
         at = arguments.at and values.settings([arguments.at], "--at")
         return birkhoff(
             parts[0],
@@ -96,7 +97,12 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         None if arguments.parameter is None else values.symbol(arguments.parameter, "--parameter")
     )
     system = PerturbedHamiltonian(
-        parts[0], parts[1], variables["q"], variables["p"], parameter=parameter
+        parts[0],
+        parts[1],
+        variables["q"],
+        variables["p"],
+        parameter=parameter,
+        truncate=arguments.truncate,
     )
     return system.normal_form(arguments.length, arguments.gauge, keep=keep)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..algebra.display import Block, Row, prose
 from ..errors import WordSeriesError
+from ..scalars.numbers import rationalized
 from ..splitting import catalogue
 from ..splitting.composition import Composition
 from ..splitting.conditions import order_conditions
@@ -79,7 +80,7 @@ def _ansatz(arguments: Any) -> Splitting:
             f"--set names {strangers.pop()}, but the unknowns are "
             f"{sorted(method.free_symbols, key=str)}."
         )
-    return method.subs(fixed) if fixed else method
+    return method.subs({x: rationalized(value) for x, value in fixed.items()}) if fixed else method
 
 
 def _count(arguments: Any, order: tuple[int, ...]) -> Result:
@@ -129,6 +130,7 @@ def check(arguments: Any) -> Result | str:
         "exact",
         "accurate_digits",
         "reason",
+        "hints",
         "rkn_order",
         "generalized_order",
         "effective_order",

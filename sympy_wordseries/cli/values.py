@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from typing import Any
 
 import sympy as sp
@@ -18,9 +19,14 @@ from ..splitting.reading import read_method
 
 def formula(text: str, flag: str) -> Any:
     try:
-        return parse(text)
+        expr = parse(text)
     except WordSeriesError as error:
         raise WordSeriesError(f"{flag}: {error}") from None
+    if any(str(x.base) in ("e", "E") and x.exp.free_symbols for x in expr.atoms(sp.Pow)):
+        warnings.warn(
+            f"{flag}: e and E are plain symbols; the exponential is exp(...).", stacklevel=1
+        )
+    return expr
 
 
 def entries(text: str) -> list[str]:
@@ -98,6 +104,12 @@ def canonical_variables(exprs: list[Any], q: str | None, p: str | None) -> dict[
     if not endings:
         raise WordSeriesError(
             "No variable is called q, p, q1, p1, ...: name them with --q and --p."
+        )
+    others = sorted(names - {name + ending for name in "qp" for ending in endings})
+    if others and (absent := [f"q{ending}" for ending in endings if f"q{ending}" not in names]):
+        raise WordSeriesError(
+            f"The position {absent[0]} occurs nowhere, and {', '.join(others)} would count as "
+            "constant. Name the variables with --q and --p."
         )
     return {name: [sp.Symbol(name + ending) for ending in endings] for name in "qp"}
 

@@ -18,7 +18,6 @@ from ..scalars.rings import canonical, is_zero
 from ..settings import expect, whole_number
 from ..splitting.checking import trusted_error
 from ..splitting.method import Splitting
-from ..splitting.theory import require_two_parts
 from .extended import ExtendedFamily
 from .modes import Modes, as_modes
 from .phases import Phases
@@ -132,7 +131,7 @@ class Run:
         trigonometric: bool = False,
     ) -> None:
         expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
-        require_two_parts(method.parts, "The analysis of an oscillatory problem")
+        method._require_roles("The analysis of an oscillatory problem")
         self.modes, self.truncation, self.h = modes, truncation, as_expr(h, "h")
         self.steps = as_expr(steps, "steps")
         if self.steps.is_number or self.steps.is_integer is False:

@@ -103,8 +103,14 @@ def _obstruction(run: Run, code: str) -> ResonanceError:
     numbers = [abs(complex(x)) for x in angles if x.is_number]
     if run.h.is_number and run.h.is_positive:
         safe = safe_step([x / float(run.h) for x in numbers], float(run.h))
-    else:
+    elif numbers:
         safe = run.h * sp.Rational(str(safe_step(numbers, 1.0)))
+    else:  # a symbolic number of turns: move on by a fraction of the shortest period
+        safe = run.h + 1 / (
+            run.truncation.bound
+            * sp.Add(*(abs(x) for x in run.modes.omega))
+            * max(sum(map(abs, k)) for k in run.modes.vectors)
+        )
     return ResonanceError(
         f"h = {sp.sstr(run.h, full_prec=False)} is a numerical resonance of the word {word}: its "
         f"frequency times h is a multiple of 2*pi, and no modified system exists. Try h = {safe}."

@@ -17,6 +17,7 @@ from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
 from ..scalars.numbers import Scalar, as_expr
+from ..scalars.polynomials import without_collection
 from ..scalars.rings import ring_of
 from ..settings import one_of
 from ..storage import Call, StoredValue
@@ -90,9 +91,27 @@ def solve_homological(
     kappa = transformed(
         words, truncation.concatenate, steps, {0: {"": ring.rational(1)}}, truncation.bound
     )
-    return _rescaled(truncation, ring, kappa, factor, 0), _rescaled(
-        truncation, ring, normal, factor, 1
+    # A word that was removed leaves no divisor in sight, though it would stay at a resonance.
+    symbolic = any(x.free_symbols for x in spectrum.basis)
+    divisors = (
+        map(spectrum.exact_frequency, modes._shortest_words(truncation))
+        if symbolic and not kept
+        else ()
     )
+    final = ring_of([factor], ring, nonzero=divisors)
+    lift, power = final.lifter(ring), cache(lambda n: final.power(final(factor), -n))
+    finish = final.tidy if ring.needs.units else lambda x: x
+
+    def family(graded: dict[int, Level], offset: int) -> Family:
+        levels = [graded.get(n, {}) for n in range(truncation.bound + 1)]
+        levels = [
+            {w: finish(power(len(w) - offset) * lift(x)) for w, x in level.items()}
+            for level in levels
+        ]
+        return Family._new(truncation, final, levels)
+
+    with without_collection():
+        return family(kappa, 0), family(normal, 1)
 
 
 def _guard_bits(modes: Modes, truncation: Truncation) -> int:
@@ -105,22 +124,6 @@ def _guard_bits(modes: Modes, truncation: Truncation) -> int:
         if x
     ]
     return truncation.bound * (max(sizes, default=0) - min(sizes, default=0))
-
-
-def _rescaled(
-    truncation: Truncation, source: Ring, graded: dict[int, Level], factor: Any, offset: int
-) -> Family:
-    levels = [graded.get(n, {}) for n in range(truncation.bound + 1)]
-    if factor == 1:
-        return Family._new(truncation, source, levels)
-    ring = ring_of([factor], source)
-    lift, power = ring.lifter(source), cache(lambda n: ring.power(ring(factor), offset - n))
-    finish = ring.tidy if source.needs.units else lambda x: x
-    return Family._new(
-        truncation,
-        ring,
-        [{w: finish(power(len(w)) * lift(x)) for w, x in level.items()} for level in levels],
-    )
 
 
 class _Words:

@@ -11,6 +11,7 @@ from ..algebra.display import Block, Displayed, Label, Row, cell_terms, formula_
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.formula import Formula, joined, latex
+from ..settings import expect
 from .breaking import WIDE, breakable
 
 PACKAGES = r"\usepackage{amsmath,amssymb}"
@@ -38,6 +39,7 @@ def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> s
     % Needs \usepackage{amsmath,amssymb}
     \[ A + B + \frac{1}{2}\,[A,B] \]
     """
+    expect(standalone, bool, "standalone", "True or False; write the text to a file yourself")
     small = list(ascending) if isinstance(ascending, Iterable) else [ascending]
     body = "\n".join(line for block in _blocks(result, small) for line in _lines(block))
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"

@@ -11,10 +11,21 @@ from flint import fmpq_mpoly
 from ..errors import WordSeriesError
 from .base import Ring
 from .exact import ExactRing
-from .numbers import Scalar, is_finite, precision_of
+from .numbers import Scalar, is_finite
 from .quotient import Quotient
 from .rings import exact_ring_of, is_zero
 from .seeds import Needs
+
+PIECEWISE = (
+    sp.Piecewise,
+    sp.Max,
+    sp.Min,
+    sp.Heaviside,
+    sp.DiracDelta,
+    sp.floor,
+    sp.ceiling,
+    sp.Mod,
+)
 
 
 def differential_ring(
@@ -83,6 +94,11 @@ def substitution(ring: ExactRing, images: Mapping[Any, Scalar]) -> Callable[[Sca
 
 def taylor_coefficients(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
     """The coefficients of 1, parameter, ..., parameter**order."""
+    if kinks := [x for x in expr.atoms(*PIECEWISE) if x.has(parameter)]:
+        raise WordSeriesError(
+            f"{name} has no Taylor series that can be trusted, as it uses {kinks[0].func}. Write "
+            "the analytic branch that holds near the point of expansion."
+        )
     ring = differential_ring([expr], [parameter], order)
     partial, derivative, coefficients = Derivation(ring, parameter), ring(expr), []
     for n in range(order + 1):
@@ -112,18 +128,6 @@ def homogeneous_parts(expr: Any, centre: Mapping[Any, Any], degree: int, name: s
         degree,
         name,
     )
-
-
-def is_negligible(term: Any, others: Sequence[Any]) -> bool:
-    """Whether a term of a series is zero, or with floats, mere rounding beside the others."""
-    precision = precision_of(term)
-    if precision is None:
-        return is_zero(term)
-
-    def size(expr: Any) -> Any:
-        return sum(abs(x.as_coeff_Mul()[0]) for x in sp.Add.make_args(sp.expand(expr).evalf()))
-
-    return bool(size(term) <= max(map(size, others)) * 2.0 ** (12 - precision))
 
 
 def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:

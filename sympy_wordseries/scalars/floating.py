@@ -31,7 +31,7 @@ def evaluate(expr: Any, bits: int) -> Any:
         exact = decimal_value(expr) if expr.is_Float else expr
         return context.mpf(exact.numerator) / exact.denominator
     digits = digits_of(bits)
-    parts = approximate(rationalized(expr), digits + 3, 3 * digits).as_real_imag()
+    parts = approximate(rationalized(expr), digits + 3, 3 * digits + 300).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         raise WordSeriesError(f"{brief(expr)} has no finite numerical value.")
     # A Float of one bit is SymPy's way to say that the terms cancelled completely.

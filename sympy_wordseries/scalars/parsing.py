@@ -101,7 +101,8 @@ class _Parser:
             return self._error("it ends too early")
         kind, token = self.tokens[-1]
         return self._error(
-            f"unexpected {brief(token)}" + ("" if kind == "sign" else " (a product needs its *)")
+            f"unexpected {brief(token)}"
+            + ("" if kind == "sign" and token != "(" else " (a product needs its *)")
         )
 
     def whole(self) -> sp.Expr:

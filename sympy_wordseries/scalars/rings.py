@@ -16,27 +16,34 @@ GUARD_BITS = 40
 
 
 def ring_of(
-    exprs: Iterable[Any] = (), *rings: Ring, guard: int = 0, trigonometric: bool = False
+    exprs: Iterable[Any] = (),
+    *rings: Ring,
+    guard: int = 0,
+    trigonometric: bool = False,
+    nonzero: Iterable[Any] = (),
 ) -> Ring:
     """The smallest ring that holds the expressions and contains the given rings.
 
     `guard` asks for further bits where the job will cancel some, and `trigonometric` for results
-    in sines and cosines.
+    in sines and cosines. Substitutions must not make any of `nonzero` vanish.
     """
-    needs = Needs(trigonometric=trigonometric)
-    needs.scan(exprs)
+    needs = Needs(
+        trigonometric=trigonometric, nonzero=frozenset(x for x in nonzero if x.free_symbols)
+    )
+    needs.scan([*exprs, *needs.nonzero])
     for ring in rings:
         needs.merge(ring.needs)
-    if needs.trigonometric:
-        needs.include(IMAGINARY_UNIT, Fraction(1))
-    bits = max([GUARD_BITS + 32 * -(-guard // 32), *(ring.guard for ring in rings)])
-    if needs.precision is None:
-        return _exact_ring(frozenset(needs.units.items()), None, needs.trigonometric, 0)
-    units = {seed: unit for seed, unit in needs.units.items() if not seed.base.is_number}
-    if not units:
-        return _float_ring(needs.precision, bits)
-    units[IMAGINARY_UNIT] = Fraction(1)
-    return _exact_ring(frozenset(units.items()), needs.precision, needs.trigonometric, bits)
+    units, bits = needs.units, 0
+    if needs.precision is not None:
+        bits = max([GUARD_BITS + 32 * -(-guard // 32), *(ring.guard for ring in rings)])
+        units = {seed: unit for seed, unit in units.items() if not seed.base.is_number}
+        if not units:
+            return _float_ring(needs.precision, bits)
+    if needs.trigonometric or needs.precision is not None:
+        units[IMAGINARY_UNIT] = Fraction(1)
+    return _exact_ring(
+        frozenset(units.items()), needs.precision, needs.trigonometric, needs.nonzero, bits
+    )
 
 
 def exact_ring_of(
@@ -60,9 +67,13 @@ def is_zero(expr: Any) -> bool:
 
 @lru_cache(maxsize=128)
 def _exact_ring(
-    units: frozenset[tuple[Seed, Fraction]], precision: int | None, trigonometric: bool, guard: int
+    units: frozenset[tuple[Seed, Fraction]],
+    precision: int | None,
+    trigonometric: bool,
+    nonzero: frozenset[Any],
+    guard: int,
 ) -> ExactRing:
-    return ExactRing(Needs(dict(units), precision, trigonometric), guard)
+    return ExactRing(Needs(dict(units), precision, trigonometric, nonzero), guard)
 
 
 @lru_cache(maxsize=32)

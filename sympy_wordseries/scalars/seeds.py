@@ -49,6 +49,7 @@ class Needs:
     units: dict[Seed, Fraction] = field(default_factory=dict)
     precision: int | None = None
     trigonometric: bool = False
+    nonzero: frozenset[Any] = frozenset()  # frequencies that results assume not to vanish
     _seen: set[Any] = field(default_factory=set)
 
     def include(self, seed: Seed, exponent: Fraction) -> None:
@@ -64,6 +65,7 @@ class Needs:
             self.include(seed, unit)
         self.note_precision(other.precision)
         self.trigonometric |= other.trigonometric
+        self.nonzero |= other.nonzero
 
     def note_precision(self, precision: int | None) -> None:
         if precision is not None:
@@ -168,6 +170,10 @@ def _power(base: Any, exponent: Any) -> tuple[Any, Powers]:
         return cofactor, (*powers, *((Seed(ALGEBRAIC, p), k * fraction) for p, k in primes))
     if base.is_Symbol or base is sp.pi:
         return sp.S.One, ((Seed(FREE, base), fraction),)
+    if base.is_Add and base.free_symbols and len(base.args) < 20 and not base.has(sp.Float):
+        root = sp.factor(base) ** exponent  # sqrt(x**2 + 2*x + 1) is x + 1, for a positive x
+        if root.is_rational_function() and not root.has(sp.Abs):
+            return root, ()
     kind = ALGEBRAIC if _is_algebraic(base) else RADICAL
     return sp.S.One, ((Seed(kind, base), fraction),)
 

@@ -2,49 +2,84 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import sympy as sp
 
 from ..errors import ResonanceError, WordSeriesError
-from .numbers import is_finite, precision_of
-from .rings import is_zero
+from .numbers import is_finite, precision_of, rationalized
+from .rings import is_zero, ring_of
 
-Change = Callable[[Any], Any]
+Pairs = list[tuple[Any, Any]]
 
 
 class GuardedChange:
-    """Applies `subs` or `xreplace`, and says so where the formula has a pole."""
+    """Applies `subs` or `xreplace`, and says so where the formula has a pole.
 
-    def __init__(self, change: Change) -> None:
-        self.change = change
+    A closed form can cancel far more digits than a float has. So floats go in as exact decimals,
+    and a number that comes out is rounded only then, to at least `bits`.
+    """
+
+    def __init__(self, apply: Callable[[Any, Pairs], Any], pairs: Pairs, bits: int = 0) -> None:
+        pairs = [(old, sp.sympify(new)) for old, new in pairs]
+        exact = [(old, rationalized(new)) for old, new in pairs]
+        self.change = lambda x: sp.sympify(apply(x, pairs))
+        self._exactly = lambda x: apply(rationalized(x), exact)
+        precision = precision_of(*(new for _, new in pairs))
+        self._bits = precision and max(precision, bits)
         self._harmless: set[Any] = set()
 
+    @classmethod
+    def subs(cls, args: tuple[Any, ...], options: dict[str, Any], bits: int = 0) -> GuardedChange:
+        """From the arguments of SymPy's ``subs``, which orders a dictionary in its own way."""
+        given = [args] if len(args) != 1 else args[0]
+        unordered = isinstance(given, (Mapping, sp.Dict, set))
+        try:
+            pairs = [
+                (old, new) for old, new in (given.items() if hasattr(given, "items") else given)
+            ]
+            return cls(
+                lambda x, rule: x.subs(dict(rule) if unordered else rule, **options), pairs, bits
+            )
+        except (TypeError, ValueError, AttributeError):
+            raise WordSeriesError(
+                f"subs takes (old, new), a dictionary or a list of pairs; got {args}."
+            ) from None
+
+    @classmethod
+    def xreplace(cls, rule: Mapping[Any, Any]) -> GuardedChange:
+        return cls(lambda x, pairs: x.xreplace(dict(pairs)), list(rule.items()))
+
     def __call__(self, expr: Any, place: str) -> Any:
-        divisors = {x.base for x in expr.atoms(sp.Pow) if x.exp.is_negative} - self._harmless
-        for divisor in sorted(divisors, key=sp.default_sort_key):
-            if self._vanishes(divisor):
-                raise ResonanceError(
-                    f"This substitution lands on a resonance: {place} divides by {divisor}, which "
-                    "becomes 0. Compute again with these values given from the start."
-                )
-        self._harmless |= divisors
-        result = sp.sympify(self.change(expr))
+        self.require_nonzero(
+            {x.base for x in expr.atoms(sp.Pow) if x.exp.is_negative}, f"{place} divides by"
+        )
+        result = self.change(expr)
         if not is_finite(result):
             raise WordSeriesError(
                 f"This substitution makes {place} infinite or undefined. Choose other values."
             )
-        return result
+        if not (self._bits and result.is_number and expr.free_symbols):
+            return result
+        ring = ring_of([sp.Float(1, precision=max(self._bits, precision_of(expr) or 0))])
+        return ring.to_expr(ring(self._exactly(expr)))
+
+    def require_nonzero(self, divisors: Iterable[Any], role: str) -> None:
+        for divisor in sorted(set(divisors) - self._harmless, key=sp.default_sort_key):
+            if self._vanishes(divisor):
+                raise ResonanceError(
+                    f"This substitution lands on a resonance: {role} {divisor}, which becomes 0. "
+                    "Compute again with these values given from the start."
+                )
+            self._harmless.add(divisor)
 
     def _vanishes(self, divisor: Any) -> bool:
-        value = sp.sympify(self.change(divisor))
+        value = self.change(divisor)
         if value == divisor or not is_finite(value):
             return False
         precision = precision_of(value)
-        if precision is None or value.is_zero:
-            return is_zero(value)
-        if not value.is_number:
+        if precision is None or value.is_zero or not value.is_number:
             return is_zero(value)
         # Zero up to rounding: moving each input by a few units changes it by more than its size.
         nudge = 1 + sp.Rational(8, 2**precision)

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from ..errors import brief
-from .cells import COLUMNS, Cell, Sheet, name_key, split_at_spaces, without_groups
+from .cells import COLUMNS, ROLES, Cell, Sheet, name_key, split_at_spaces, without_groups
 
 _NAME = r"(?<![\w.])\\?(?P<name>[^\W\d]\w{0,40})(?:_?[(\[{] ?(?P<index>[0-9]{0,6}|:) ?[)\]}])?"
 _ASSIGNMENT = re.compile(rf"{_NAME}[\"'$]?\s*(?::=|<-|=|:(?!:))")
@@ -43,6 +43,7 @@ def read_assignments(lines: list[Cell]) -> Sheet:
         sheet.stages = [(x.name.upper(), [Cell(x.text, x.pieces[0].place)]) for x in statements]
         return sheet
     indexed: dict[str, dict[int, Cell]] = {}
+    repeated: dict[str, Cell] = {}
     has_points = any(re.search("[./]", x.text) for x in statements if x.name in COLUMNS)
     for statement in statements:
         whole, name = Cell(statement.text, statement.pieces[0].place), statement.name
@@ -52,12 +53,15 @@ def read_assignments(lines: list[Cell]) -> Sheet:
             key in sheet.names or name in sheet.columns or (not single and name in indexed)
         ):
             raise whole.error(f"{key} is given twice. Keep one method to a file.")
+        if key in sheet.names:
+            repeated[key] = whole
         sheet.names[key] = whole
         if name in COLUMNS and single:
             indexed.setdefault(name, {})[int(statement.index or 0)] = whole
         elif name in COLUMNS:
             sheet.columns[name] = _entries(statement, has_points)
             sheet.names |= {f"{name}{n}": x for n, x in enumerate(sheet.columns[name], 1)}
+    _refuse_doubtful_references(sheet, repeated)
     _add_indexed(sheet, indexed)
     _refuse_leftovers(sheet, statements)
     return sheet
@@ -67,7 +71,7 @@ def _statement(match: re.Match[str], value: Cell, is_row: bool = False) -> _Stat
     name, index = name_key(match["name"]), match["index"]
     if index is None and (numbered := re.fullmatch(r"(.*?[^0-9])([0-9]{1,6})", name)):
         name, index = numbered[1], numbered[2]
-    return _Statement(name, index, [value], is_row)
+    return _Statement(ROLES.get(name, name), index, [value], is_row)
 
 
 def _statements(lines: list[Cell]) -> list[_Statement]:
@@ -179,6 +183,19 @@ def _add_indexed(sheet: Sheet, indexed: dict[str, dict[int, Cell]]) -> None:
         ]
     if 0 in indexed.get("b", {}) and min(indexed.get("a", [0])) == 1:  # b0, a1, b1, ...
         sheet.columns["a"].insert(0, Cell("0", indexed["b"][0].place))
+
+
+def _refuse_doubtful_references(sheet: Sheet, repeated: dict[str, Cell]) -> None:
+    """So far, the sheet's columns are only those that were given as whole lists."""
+    for key, cell in list(repeated.items())[:50]:
+        if sheet.is_used(key):
+            raise cell.error(f"{key} gets a second value (case does not count). Use another name.")
+    for cell in sheet.names.values():
+        for name in re.findall(r"(\w+)\[[0-9]+\]", cell.text[:10000]):
+            if name_key(name) in sheet.columns:
+                raise cell.error(
+                    f"{name}[...] may count from 0 or from 1. Write {name}1 for the first entry."
+                )
 
 
 def _refuse_leftovers(sheet: Sheet, statements: list[_Statement]) -> None:

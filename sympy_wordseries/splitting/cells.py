@@ -15,6 +15,7 @@ from ..scalars.parsing import longest_decimal, parse, plain_signs
 COLUMNS = frozenset(
     f"{prefix}{name}" for prefix in ("", "pre_") for name in ("a", "b", "c", "g", "gamma")
 )
+ROLES = {"drift": "a", "kick": "b"}
 MAX_ENTRIES = 5000
 LARGEST = 1e30
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
@@ -39,6 +40,7 @@ def lines_of(text: str) -> list[Cell]:
         re.split("\r\n|\r|\n", text.translate(_INVISIBLE).translate(_QUOTES)), 1
     ):
         line = re.sub(r"[^\S\t]", " ", re.sub("(?<=[0-9])[\u2009\u202f](?=[0-9])", "", line))
+        line = re.sub(r"(?<=[\s,;\[])\.\.\.\s*$", " &", re.sub("(?<=[0-9])//(?=[0-9])", "/", line))
         if error := re.search(r"#(?:DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|#N/A", line):
             raise WordSeriesError(
                 f"line {number}: {error[0]} is a spreadsheet's error, not a number."
@@ -55,6 +57,7 @@ def lines_of(text: str) -> list[Cell]:
 def column_name(text: str) -> str | None:
     """The coefficient that a heading such as A, b_j, $a_i$ or "a (drift)" names."""
     plain = re.sub(r"[$\\{}\"'*:]", "", text).strip().lower().replace("γ", "gamma")
+    plain = ROLES.get(plain, plain)
     found = re.fullmatch(r"((?:pre[_ .]?)?)(gamma|[abcg])(?:_?[ijkn]|\s*[(\[][a-z ]*[)\]])?", plain)
     return found and ("pre_" * bool(found[1]) + found[2])
 

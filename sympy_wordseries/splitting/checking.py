@@ -29,7 +29,6 @@ from .theory import (
     Values,
     apply_form,
     kinds_of,
-    require_two_parts,
 )
 
 if TYPE_CHECKING:
@@ -146,6 +145,8 @@ class Judge:
     def verdicts(self, problem: str = "general", effective: bool = False) -> list[Verdict]:
         """One for each order up to the first that fails."""
         theory = Theory.of_parts(self.method.parts, problem)
+        if theory.rkn:
+            self.method._require_roles('problem="rkn"')
         if (problem, effective) not in self._verdicts:
             known = (
                 self.verdicts(problem if effective else "general")[:-1]
@@ -173,7 +174,7 @@ class Judge:
         return self.verdicts(problem, effective)[-1].order - 1
 
     def generalized_order(self) -> tuple[int, ...]:
-        require_two_parts(self.method.parts, "A generalized order")
+        self.method._require_roles("A generalized order")
         theory, classical = Theory.of_parts(self.method.parts, "general"), self.order()
         orders = [4 * len(self.flows) + 2 * HIGHEST_ORDER if classical else 0]
         while len(orders) < 3 or orders[-1] > classical:
@@ -200,6 +201,8 @@ class Judge:
             if not self.negligible(x, first.limit):
                 total = self.ring.to_expr(self.ring.total([x, 1]))
                 shown = sp.sstr(total if total.is_Rational else total.evalf(12), full_prec=False)
+                if self.size(x) < 1e-9:  # too near to 1 for twelve digits to show it
+                    shown = f"1 + ({sp.sstr(self.ring.to_expr(x).evalf(2))})"
                 sums.append(f"{part.lower() if len(part) == 1 else part} sums to {shown}, not 1")
         return "; ".join(sums) or None
 

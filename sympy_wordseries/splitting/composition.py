@@ -46,7 +46,9 @@ class Composition(Splitting):
             for n, weight in enumerate(self._gamma)
             for flow in (step[::-1] if adjoint and n % 2 else step)
         ]
-        super().__init__(stages=merged(flows), parts=base.parts if base else "AB", **options)
+        super().__init__(
+            stages=merged(flows), parts=base._ordered_parts if base else "AB", **options
+        )
 
     @classmethod
     def symbolic(  # type: ignore[override]
@@ -111,7 +113,7 @@ def raised(method: Splitting, order: int | None, outer_steps: int) -> Compositio
             f"order must be even, as that of any symmetric method is; got {target}. Use "
             f"{target + 1}."
         )
-    check_size(100 * (outer_steps + 1) ** min((target - start) // 2, 1000), "steps")
+    check_size(2000 * (outer_steps + 1) ** min((target - start) // 2, 1000), "steps")
     gamma: list[Any] = [sp.S.One]
     for reached in range(start, target, 2):
         root = sp.root(outer_steps, reached + 1)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from ..errors import WordSeriesError
 from ..settings import one_of, whole_number
+from .rkn import check_rkn_size
 from .theory import Theory, as_orders, conjugation, lyndon_count, require_two_parts
 
 KINDS = ("splitting", "composition", "adjoint")
@@ -48,6 +49,8 @@ def count_conditions(
                 'generalized order or with problem="rkn".'
             )
         theory = Theory.of_composition(orders[0], 1 if kind == "adjoint" else 2, kind == "adjoint")
+    if theory.rkn and (effective or len(orders) > 1):
+        check_rkn_size(orders[0])
     counts = [
         0 if symmetric and n % 2 == 0 else _new_conditions(theory, orders, n, effective)
         for n in range(1, orders[0] + 1)
@@ -70,10 +73,23 @@ def _new_conditions(theory: Theory, orders: tuple[int, ...], n: int, effective: 
             len(theory.forms(n, j)) if theory.rkn else _two_letter_count(n, j) for j in kicks
         )
     if theory.rkn:
-        return len(conjugation(theory, n).remaining if effective else theory.forms(n))
+        return len(conjugation(theory, n).remaining) if effective else _rkn_count(n)
     # Bracketing with the vector field is one to one, but for the field itself.
     removable = lyndon_count(theory.weights, n - 1) - (n == 2) if effective else 0
     return lyndon_count(theory.weights, n) - removable
+
+
+def _rkn_count(order: int) -> int:
+    """The potentials, and the free Lie algebra on A and on the bracket of A with each of them.
+
+    [U,[V,A]] is again a potential, and symmetric in U and V: so they count as binary trees do.
+    """
+    trees = [0, 1]  # by their number of leaves, each a letter B
+    for n in range(2, order // 2 + 2):
+        ordered = sum(trees[k] * trees[n - k] for k in range(1, n))
+        trees.append((ordered + (0 if n % 2 else trees[n // 2])) // 2)
+    generators = {1: 1} | {2 * n: count for n, count in enumerate(trees) if n}
+    return lyndon_count(generators, order) + order % 2 * trees[(order + 1) // 2]
 
 
 def _two_letter_count(length: int, kicks: int) -> int:

@@ -84,7 +84,7 @@ def as_record(method: Splitting) -> dict[str, Any]:
             [flow.part, *map(text, flow[1 : 2 + (flow.gradient != 0)])]
             for flow in method.kernel.flows
         ]
-        record |= {"stages": stages, "parts": list(method.parts)}
+        record |= {"stages": stages, "parts": method._ordered_parts}
     if args and method.digits and "base" in structure:
         record["digits"] = method.digits
     return record | ({} if method.pre is None else {"pre": as_record(method.pre)})

@@ -37,7 +37,7 @@ def sbab(n: int, digits: int | None = None) -> Splitting:
 
 
 def _legendre(n: int) -> Any:
-    check_size(whole_number(n, "n", 1) ** 3, "steps")
+    check_size(whole_number(n, "n", 1) ** 4, "steps")
     return sp.legendre_poly(n, X, polys=True)
 
 

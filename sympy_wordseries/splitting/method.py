@@ -25,6 +25,7 @@ from . import exporting, quadrature
 from .checking import Judge
 from .flows import Flow, from_columns, from_pairs, in_rows, inverse, merged, typed_digits
 from .report import MethodReport
+from .theory import require_two_parts
 
 if TYPE_CHECKING:
     from .composition import Composition
@@ -66,6 +67,8 @@ class Splitting(Substitutable, Stored, Displayed):
         else:
             flows = from_pairs(stages)
         self._parts = _checked_parts(flows, parts)
+        # Which part is the drift, or the unperturbed flow, cannot be told from other names.
+        self._has_roles = parts is not None or self._parts in (("A", "B"), ("drift", "kick"))
         self._flows = tuple(in_rows(flows, self._parts))
         if pre is not None and not (isinstance(pre, Splitting) and pre.parts == self._parts):
             raise WordSeriesError(
@@ -78,7 +81,8 @@ class Splitting(Substitutable, Stored, Displayed):
     def from_stages(cls, stages: Any, parts: Any = None, **options: Any) -> Splitting:
         """From (part, coefficient) pairs in time order, for any number of parts with any names.
 
-        `parts` orders the alphabet, which is otherwise sorted. A third entry is a stage's `g`.
+        `parts` orders the alphabet, which is otherwise sorted, and so says which part is A, the
+        drift or unperturbed flow. A third entry is a stage's `g`.
         """
         return Splitting(stages=stages, parts=parts, **options)
 
@@ -179,8 +183,31 @@ class Splitting(Substitutable, Stored, Displayed):
     def free_symbols(self) -> set[Any]:
         return set().union(*(x.free_symbols for x in self._entries()))
 
+    @property
+    def _ordered_parts(self) -> list[str] | None:
+        return list(self._parts) if self._has_roles else None
+
+    def _require_roles(self, subject: str) -> None:
+        require_two_parts(self._parts, subject)
+        if not self._has_roles:
+            raise WordSeriesError(
+                f"{subject} needs to know which of {self._parts} is A, the drift or unperturbed "
+                "flow. Build the method with parts=[A, B]."
+            )
+
+    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> Splitting:
+        """Decimal coefficients. A table gains no digits in this way; see `refine`."""
+        return super().evalf(n, subs, **options)._with_digits(min(n, self.digits or n))
+
+    n = evalf
+
+    def _with_digits(self, digits: int | None) -> Splitting:
+        args, keywords = self._call()
+        keywords["digits"] = digits
+        return type(self)(*args, **keywords)
+
     def _like(self, flows: Iterable[Flow], pre: Splitting | None) -> Splitting:
-        return Splitting(stages=list(flows), parts=self._parts, pre=pre, digits=self.digits)
+        return Splitting(stages=list(flows), parts=self._ordered_parts, pre=pre, digits=self.digits)
 
     def _edited(self, edit: Edit) -> Splitting:
         flows = [
@@ -188,7 +215,7 @@ class Splitting(Substitutable, Stored, Displayed):
             for part, *values in self._flows
         ]
         pre = None if self._pre is None else self._pre._edited(edit)
-        return Splitting(stages=flows, parts=self._parts, pre=pre, digits=self._digits)
+        return Splitting(stages=flows, parts=self._ordered_parts, pre=pre, digits=self._digits)
 
     def adjoint(self) -> Splitting:
         """The inverse of the step with -h: the same flows in reverse order."""
@@ -204,7 +231,7 @@ class Splitting(Substitutable, Stored, Displayed):
     def then(self, other: Splitting) -> Splitting:
         """This step, and then the other; ``*`` does the same."""
         expect(other, Splitting, "The second method", "a Splitting; to scale one, use .scaled()")
-        parts = list(dict.fromkeys(self._parts + other._parts))
+        parts = list(dict.fromkeys(self._parts + other._parts)) if self._has_roles else None
         digits = min((m.digits for m in (self, other) if m.digits), default=None)
         return Splitting(stages=merged(self.flows + other.flows), parts=parts, digits=digits)
 
@@ -317,7 +344,7 @@ class Splitting(Substitutable, Stored, Displayed):
     def _call(self) -> Call:
         stages = [tuple(flow if flow.gradient != 0 else flow[:2]) for flow in self._flows]
         pre = {} if self._pre is None else {"pre": self._pre}
-        return (), {"stages": stages, "parts": list(self._parts), **pre, **self._options()}
+        return (), {"stages": stages, "parts": self._ordered_parts, **pre, **self._options()}
 
     def _named_entries(self) -> list[tuple[Label, Any]]:
         """Numbered as `symbolic` names them: a zero that only pads the table has no number."""

@@ -19,7 +19,6 @@ from .theory import (
     Theory,
     basic_steps,
     kinds_of,
-    require_two_parts,
     required_forms,
 )
 
@@ -43,8 +42,10 @@ class Problem:
     @cached_property
     def system(self) -> System:
         if len(self.orders) > 1:
-            require_two_parts(self.method.parts, "A generalized order")
+            self.method._require_roles("A generalized order")
             refuse_effective_and_generalized(self.effective)
+        if self.problem == "rkn":
+            self.method._require_roles('problem="rkn"')
         theory, kinds, flows = self._as_composition() or self._as_splitting()
         symmetric = is_palindrome(self._stepper.flows) and is_palindrome(flows)
         if (

@@ -20,14 +20,14 @@ from ..scalars.formula import Formula
 from ..scalars.rings import canonical
 from ..settings import check_size, whole_number
 from ..storage import Call, StoredValue
-from .theory import as_orders, lyndon_count, require_two_parts
+from .theory import as_orders, lyndon_count
 
 if TYPE_CHECKING:
     from .method import Splitting
 
 
 def weights_and_abscissas(method: Splitting) -> list[tuple[Any, Any]]:
-    require_two_parts(method.parts, "A quadrature rule")
+    method._require_roles("A quadrature rule")
     pairs, elapsed = [], sp.S.Zero
     for flow in method.flows:
         if flow.gradient != 0:

@@ -93,7 +93,7 @@ def _text_record(text: str) -> dict[str, Any]:
 
 def _json_record(text: str) -> dict[str, Any]:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(dict(pairs)) < len(pairs):
+        if len({column_name(key) or key for key, _ in pairs}) < len(pairs):
             raise WordSeriesError(f"a key occurs twice among {brief([key for key, _ in pairs])}.")
         return dict(pairs)
 

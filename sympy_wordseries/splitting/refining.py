@@ -110,11 +110,12 @@ def refine(method: Splitting, digits: int) -> Splitting:
 def _problems_met(judge: Judge, ansatz: Splitting) -> list[Problem]:
     order = judge.order()
     problems = [Problem(ansatz, (order,))]
-    if len(ansatz.parts) == 2:
+    two_parts = len(ansatz.parts) == 2 and ansatz._has_roles
+    if two_parts:
         generalized, rkn = judge.generalized_order(), judge.order("rkn")
         problems += [Problem(ansatz, generalized)] * (generalized[0] > order)
         problems += [Problem(ansatz, (rkn,), "rkn")] * (rkn > order)
-    for problem in ("general", "rkn")[: 1 + (len(ansatz.parts) == 2)]:
+    for problem in ("general", "rkn")[: 1 + two_parts]:
         effective = judge.order(problem, effective=True)
         if effective > judge.order(problem):
             problems.append(Problem(ansatz, (effective,), problem, effective=True))
@@ -127,6 +128,4 @@ def with_values(
     method = ansatz.xreplace(dict(zip(unknowns, values, strict=True)))
     if digits is not None:
         method = method.applyfunc(lambda x: x if x.is_Rational else rationalized(x).evalf(digits))
-    args, keywords = method._call()
-    keywords["digits"] = digits
-    return type(method)(*args, **keywords)
+    return method._with_digits(digits)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import sympy as sp
 
 from ..algebra.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from ..scalars.floating import context_with
+from ..scalars.numbers import shortest_decimal
 from ..storage import Call, StoredValue
 from .checking import Judge, Verdict
 
@@ -28,7 +32,7 @@ class MethodReport(StoredValue, Displayed):
         self.reason = judge.inconsistency()
         kernel = judge if method.pre is None else Judge(method.kernel, tolerance)
         self.effective_order = kernel.order(effective=True)
-        two_parts, numeric = len(method.parts) == 2, not method.free_symbols
+        two_parts, numeric = len(method.parts) == 2 and method._has_roles, not method.free_symbols
         self.rkn_order = judge.order("rkn") if two_parts else None
         self.generalized_order = judge.generalized_order() if two_parts else None
         self.leading_error = judge.leading_error("general")
@@ -39,6 +43,39 @@ class MethodReport(StoredValue, Displayed):
         self.accurate_digits = (
             None if self.exact or not self.order else self._accuracy(judge.digits)
         )
+
+    @cached_property
+    def hints(self) -> list[str]:
+        """Other readings of the table, under which it has a higher order."""
+        method, hints = self.method, list[str]()
+        if self.rkn_order is None or method.free_symbols or method.pre is not None or any(method.g):
+            return hints
+        a, b = method.parts
+        swapped = [
+            x
+            for pair in zip(method.b, method.a, strict=True)
+            for x in zip((b, a), pair, strict=True)
+        ]
+        other = Judge(method.from_stages(swapped, method.parts), self.tolerance)
+        if self.order < 6 and other.order() > self.order:
+            hints.append(f"With {b} before {a} in each row, the order is {other.order()}.")
+        places = max(
+            (
+                -int(shortest_decimal(x).as_tuple().exponent)
+                for y in method._entries()
+                for x in y.atoms(sp.Float)
+            ),
+            default=0,
+        )
+        if (
+            places == 3
+            and self.tolerance is None
+            and (rounded := method.order(tolerance=1e-3)) > self.order
+        ):
+            hints.append(
+                f"Three decimals count as exact; with a tolerance of 1e-3 the order is {rounded}."
+            )
+        return hints
 
     def _accuracy(self, digits: int | None) -> int | None:
         largest = max(size for _, size, _ in self.residuals[:-1])
@@ -57,6 +94,7 @@ class MethodReport(StoredValue, Displayed):
     def _blocks(self) -> list[Block]:
         facts = {
             "order": self._verdict(),
+            "note": " ".join(self.hints) or None,
             "RKN order": self.rkn_order,
             "generalized order": self.generalized_order,
             "effective order": self.effective_order,

@@ -22,8 +22,12 @@ from .sweep import A, B
 Form = dict[str, fmpq]
 
 
+def check_rkn_size(length: int) -> None:
+    check_size(4 * math.comb(length, length // 2) ** 2, "matrix entries", "Ask for a lower order")
+
+
 def rkn_forms(length: int) -> dict[str, Form]:
-    check_size(math.comb(length, length // 2) ** 2, "matrix entries")
+    check_rkn_size(length)
     forms = {}
     for kicks in range(min(length, (length + 1) // 2) + 1):
         reduced = _ideal(length - kicks, kicks)

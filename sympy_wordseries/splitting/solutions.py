@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from ..algebra.display import Block, Displayed, formula_block, prose
 from ..storage import Call, Stored
@@ -23,6 +24,12 @@ class Solutions(Stored, Displayed, list[Splitting]):
     ) -> None:
         list.__init__(self, methods)
         self.verdict, self.complete = verdict, complete
+
+    def __getitem__(self, index: Any) -> Any:
+        try:
+            return list.__getitem__(self, index)
+        except IndexError:
+            raise IndexError(f"There is no solution {index}. {self.verdict}") from None
 
     def _call(self) -> Call:
         return (list(self), self.verdict, self.complete), {}

@@ -110,18 +110,12 @@ def _exactly(
             for values in found
         ]
     methods = [with_values(conditions.method, variables, values, digits) for values in found]
-    others = (
-        f"{_counted(total - len(found), 'complex one')} left out"
-        if total > len(found)
-        else "and no other"
-    )
-    if not found:
+    methods, complex_ones = list(dict.fromkeys(methods)), total - len(found)
+    others = f"{_counted(complex_ones, 'complex one')} left out" if complex_ones else "and no other"
+    if not methods:
         return Solutions([], f"No real solution exists; {others}.", True)
-    return Solutions(
-        methods,
-        f"{_counted(len(found), 'solution' if complex_too else 'real solution')}, {others}.",
-        True,
-    )
+    noun = "solution" if complex_too else "real solution"
+    return Solutions(methods, f"{_counted(len(methods), noun)}, {others}.", True)
 
 
 def _with_parameters(conditions: OrderConditions) -> Solutions:
@@ -173,7 +167,9 @@ def _by_search(
     verdict = _counted(len(methods), "solution") if methods else "None"
     verdict += f" found from {_counted(tried, 'start')}"
     verdict += f", the best of {len(points)}" * (len(points) > best)
-    verdict += ", with free parameters chosen for a least error norm" * bool(free and methods)
+    verdict += ", with free parameters at a least error norm to about 8 digits" * bool(
+        free and methods
+    )
     verdict += ", before the search was interrupted" * (
         tried < starts or polished < len(points[:best])
     )

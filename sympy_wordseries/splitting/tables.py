@@ -117,7 +117,9 @@ def _sheet(header: Cell, headings: list[str], lines: list[Cell], delimiter: str)
             if delimiter == SPACES
             else _split(line, delimiter)
         )
-        if cells[: len(headings)] == headings or re.match(r"(?i)\W*(sum|total|Σ)\b", line.text):
+        if cells[: len(headings)] == headings:
+            raise line.error("a second table starts here. Keep one method to a file.")
+        if re.match(r"(?i)\W*(sum|total|Σ)\b", line.text):
             continue
         if any(x.strip("-()[]") for x in cells):  # else a row of units, or of nothing
             rows.append((line, cells))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -20,7 +21,7 @@ from ..scalars.numbers import Scalar
 from ..scalars.rings import ring_of
 from ..settings import check_size, one_of, whole_number
 from .flows import Flow
-from .rkn import Form, rkn_forms
+from .rkn import Form, check_rkn_size, rkn_forms
 from .sweep import A, B, BasicStep, GradientFlow, Kind, PlainFlow, Sweep
 
 PROBLEMS = ("general", "rkn")
@@ -92,11 +93,14 @@ def as_orders(order: Any) -> tuple[int, ...]:
     return orders
 
 
-def lyndon_count(weights: Sequence[int], total: int) -> int:
-    """By Witt's formula, from the power sums of the reciprocal roots of 1 - sum x**weight."""
-    sums, counts = [0], [0]
+def lyndon_count(weights: Sequence[int] | Mapping[int, int], total: int) -> int:
+    """By Witt's formula, from the power sums of the reciprocal roots of 1 - sum x**weight.
+
+    A mapping gives the number of letters of each weight.
+    """
+    letters, sums, counts = Counter(weights), [0], [0]
     for n in range(1, total + 1):
-        sums.append(sum(n if w == n else sums[n - w] for w in weights if w <= n))
+        sums.append(sum(k * (n if w == n else sums[n - w]) for w, k in letters.items() if w <= n))
         counts.append((sums[n] - sum(d * counts[d] for d in range(1, n) if n % d == 0)) // n)
     return counts[total]
 
@@ -227,6 +231,8 @@ def conjugation(theory: Theory, order: int) -> Conjugation:
 
 def required_forms(theory: Theory, orders: tuple[int, ...], symmetric: bool) -> dict[str, Form]:
     check_size(orders[-1] * lyndon_count(theory.weights, orders[-1]))
+    if theory.rkn:
+        check_rkn_size(orders[0])
     forms: dict[str, Form] = {}
     for n in range(1, orders[0] + 1, 2 if symmetric else 1):
         if n <= orders[-1]:

@@ -47,11 +47,17 @@ def positive_root(square: Any) -> Any:
     """The square root, with every symbol taken to be positive."""
     if square.is_number:
         return sp.sqrt(square) if square.has(sp.CRootOf) else sp.sqrtdenest(sp.sqrt(square))
-    factored = sp.factor(square)
-    if factored.could_extract_minus_sign():
-        return sp.sqrt(square)
-    powers = (x.as_base_exp() for x in sp.Mul.make_args(factored))
-    return sp.Mul(*(base ** (power / 2) for base, power in powers))
+    roots = []
+    unknown_sign: Any = sp.S.One
+    for factor in sp.Mul.make_args(sp.factor(square)):
+        base, power = factor.as_base_exp()
+        if sp.posify(base)[0].is_positive:
+            roots.append(base ** (power / 2))
+        else:
+            unknown_sign *= factor
+    return sp.Mul(*roots) * sp.sqrt(
+        sp.expand(unknown_sign) if unknown_sign.is_polynomial() else unknown_sign
+    )
 
 
 def _is_complex(expr: Any) -> bool:

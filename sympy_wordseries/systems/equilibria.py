@@ -8,7 +8,10 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..scalars.calculus import homogeneous_parts, is_negligible
+from ..scalars.calculus import homogeneous_parts
+from ..scalars.floating import evaluate
+from ..scalars.numbers import digits_of, precision_of
+from ..scalars.rings import is_zero
 from ..settings import check_size, whole_number
 from .normalised import SystemNormalForm
 from .perturbation import BY_DEGREE
@@ -30,12 +33,16 @@ def birkhoff(
     variables, degree = as_canonical_variables(q, p), whole_number(degree, "degree", 2)
     check_size(degree**4, "steps")
     H, centre = as_function(H, "H", variables), _point(at, variables)
+    if precision := precision_of(H, *centre.values()):
+        centre = {
+            x: x0.evalf(digits_of(precision)) if not x0.is_Float else x0 for x, x0 in centre.items()
+        }
     constant, linear, quadratic, *higher = homogeneous_parts(H, centre, degree, "H")
-    if not is_negligible(linear, [quadratic]):
+    if not is_zero(linear) and not _is_at_rest_up_to_rounding(H, centre):
         raise WordSeriesError(
             f"The point {brief(centre)} is no equilibrium: there H has the linear terms "
             f"{brief(linear)}. "
-            "Give the equilibrium as at={...}."
+            "Give the equilibrium as at={...} or --at."
         )
     if missing := [x for x in variables if not quadratic.has(x)]:
         raise WordSeriesError(
@@ -61,3 +68,24 @@ def _point(at: Any, variables: Exprs) -> dict[Any, Any]:
     return {
         x: as_constant(value, "at", variables) for x, value in zip(variables, values, strict=True)
     }
+
+
+def _is_at_rest_up_to_rounding(H: Any, centre: dict[Any, Any]) -> bool:
+    """Each force is compared with what rounding does to that force, so units do not matter."""
+    precision = precision_of(H, *centre.values())
+    parameters = sorted(
+        H.free_symbols.union(*(x.free_symbols for x in centre.values())) - set(centre), key=str
+    )
+    sample = {x: sp.Rational(sp.prime(n + 9), 37) for n, x in enumerate(parameters)}
+
+    def size(expr: Any) -> Any:
+        return abs(evaluate(expr.subs(centre).subs(sample), precision or 53))
+
+    def reach(force: Any) -> Any:
+        moved = sum(size(x * force.diff(x)) for x in centre)
+        return moved + sum(map(size, sp.Add.make_args(force)))
+
+    forces = (H.diff(x) for x in centre)
+    return precision is not None and all(
+        size(f) <= reach(f) * 2.0 ** (8 - precision) for f in forces
+    )

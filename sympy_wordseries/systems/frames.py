@@ -12,7 +12,7 @@ from sympy.utilities.iterables import connected_components
 from ..errors import WordSeriesError
 from ..scalars import linear
 from ..scalars.linear import Vector
-from ..scalars.numbers import Scalar, digits_of, precision_of, rationalized
+from ..scalars.numbers import Scalar, digits_of
 from ..scalars.rings import canonical, is_zero, ring_of
 from .eigenvalues import complex_frequencies, is_negative, real_frequencies
 
@@ -39,9 +39,15 @@ class Frame:
     replaced. Angles, and slow variables that the field leaves alone, stay as they are.
     """
 
-    def __init__(self, field: Sequence[Any], variables: Sequence[Any], hamiltonian: bool) -> None:
-        self.variables, self.hamiltonian = list(variables), hamiltonian
-        self.precision = precision_of(*field)
+    def __init__(
+        self,
+        field: Sequence[Any],
+        variables: Sequence[Any],
+        hamiltonian: bool,
+        precision: int | None,
+    ) -> None:
+        """Floats in `field` have been made exact, and `precision` is what they had."""
+        self.variables, self.hamiltonian, self.precision = list(variables), hamiltonian, precision
         self.oscillators: list[Oscillator] = []
         self.angles: dict[Any, Any] = {}  # theta' = frequency
         self.rotors: dict[Any, Any] = {}  # z' = i frequency z, in a complex system
@@ -49,13 +55,13 @@ class Frame:
         self.origin: dict[Any, Any] = {}
         self.forward: dict[Any, Any] = {}
         self.backward: dict[Any, Any] = {}
-        matrix = [[canonical(rationalized(f).diff(x)) for x in variables] for f in field]
+        matrix = [[canonical(f.diff(x)) for x in variables] for f in field]
         if any(x.has(*variables) for row in matrix for x in row):
             raise WordSeriesError(
                 "The unperturbed part is not linear, so its frequencies depend on the actions. "
                 + FIX_THE_ACTIONS
             )
-        constant = [rationalized(f).subs(dict.fromkeys(variables, 0)) for f in field]
+        constant = [f.subs(dict.fromkeys(variables, 0)) for f in field]
         for block in _coupled(matrix, hamiltonian):
             entries = [[matrix[i][j] for j in block] for i in block]
             self._add([variables[i] for i in block], entries, [constant[i] for i in block])

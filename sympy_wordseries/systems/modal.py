@@ -19,6 +19,7 @@ from ..scalars.calculus import differential_ring, substitution
 from ..scalars.numbers import Scalar
 from ..scalars.quotient import Quotient
 from ..scalars.seeds import EXPONENTIAL
+from ..settings import check_size
 from .brackets import Element, Fields, Hamiltonians
 from .frames import Frame
 from .system import Exprs, expressions
@@ -121,6 +122,10 @@ class ModalSpace:
     def from_user(self, exprs: Exprs) -> Element:
         element = self.algebra.element(exprs)
         self._require_finitely_many_modes(element)
+        degree = max((int(self.ring.parts(x)[0].total_degree()) for x in element), default=0)
+        check_size(
+            degree**2 * bool(self.frame.backward), "terms", "Lower the perturbation's degree"
+        )
         if not self.frame.hamiltonian:
             new = tuple(self._modal_coordinates[x] for x in self.variables)
             element = Fields(self.ring, self.frame.variables).along(element, new)
@@ -150,8 +155,8 @@ class ModalSpace:
             if bad and bad[0].has(*replaced):
                 raise WordSeriesError(
                     f"The perturbation has infinitely many Fourier modes, as {bad[0]} is no "
-                    "polynomial in the oscillators. Pass truncate=n to use its Taylor polynomial "
-                    "of degree n."
+                    "polynomial in the oscillators. Pass truncate=n or --truncate to use its "
+                    "Taylor polynomial of degree n."
                 )
             if bad:
                 raise WordSeriesError(

@@ -309,8 +309,16 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         return [definitions(*zip(names, sums, strict=True))]
 
     def _small_symbols(self) -> Sequence[Any]:
-        parameter = self.system._options["parameter"]
-        return [parameter] if isinstance(parameter, sp.Symbol) else self.system.variables
+        """The terms are shown by their degree in these."""
+        system, parameter = self.system, self.system._options["parameter"]
+        if isinstance(parameter, sp.Symbol):
+            return [parameter]
+        given, known = (
+            set().union(*(x.free_symbols for x in part))
+            for part in (system._given, system._unperturbed)
+        )
+        own = given - known - set(system.variables)
+        return list(own) if len(own) == 1 and parameter is None else system.variables
 
 
 def rate_label(variable: Any) -> Label:

@@ -11,7 +11,8 @@ from ..errors import WordSeriesError, brief
 from ..oscillatory.modes import Modes
 from ..oscillatory.spectrum import Spectrum, Vector
 from ..scalars.base import Ring
-from ..scalars.calculus import homogeneous_parts, is_negligible, taylor_coefficients
+from ..scalars.calculus import homogeneous_parts, taylor_coefficients
+from ..scalars.rings import is_zero
 from ..settings import check_size, whole_number
 from .brackets import Element
 from .frames import Frame
@@ -66,13 +67,12 @@ class Perturbation:
                     for x in self.exprs
                 ],
             )
-        for column in series:
-            for term in (x for x in column[: lowest + 1] if not is_negligible(x, column)):
-                raise WordSeriesError(
-                    f"The perturbation has the term {brief(term)}, which is not small in parameter="
-                    f"{self.parameter}. Move it to the unperturbed part, or leave the "
-                    "parameter out."
-                )
+        if large := [x for column in series for x in column[: lowest + 1] if not is_zero(x)]:
+            raise WordSeriesError(
+                f"The perturbation has the term {brief(large[0])}, which is not small in "
+                f"parameter={self.parameter}. Move it to the unperturbed part, or leave the "
+                "parameter out."
+            )
         orders = {n: tuple(column[n + lowest] for column in series) for n in range(1, top + 1)}
         return {n: exprs for n, exprs in orders.items() if any(x != 0 for x in exprs)}
 

@@ -17,9 +17,9 @@ from ..oscillatory.modes import Modes
 from ..oscillatory.modified import modified_system, processor
 from ..oscillatory.resonant_steps import Resonances
 from ..scalars.base import add_up
-from ..settings import whole_number
+from ..scalars.numbers import precision_of, rationalized
+from ..settings import expect, whole_number
 from ..splitting.method import Splitting
-from ..splitting.theory import require_two_parts
 from ..storage import Call
 from .brackets import Element
 from .frames import Frame
@@ -50,7 +50,8 @@ class PerturbedSystem(System):
     ) -> None:
         self.variables, self._unperturbed, self._given = variables, unperturbed, perturbation
         self._options = {"parameter": parameter, "truncate": truncate}
-        self._frame = Frame(self._vector_field(unperturbed), variables, self.is_hamiltonian)
+        field = self._vector_field(tuple(map(rationalized, unperturbed)))
+        self._frame = Frame(field, variables, self.is_hamiltonian, precision_of(*unperturbed))
         if not self._frame.turning:
             raise WordSeriesError(
                 f"The unperturbed part {brief(self._shaped(unperturbed))} has no frequency. "
@@ -173,7 +174,8 @@ class PerturbedSystem(System):
         )
 
     def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        require_two_parts(method.parts, "A perturbed system")
+        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
+        method._require_roles("A perturbed system")
         return dict(zip(method.parts, (self._unperturbed, self._given), strict=True))
 
     def _edited(self, edit: Edit) -> Any:

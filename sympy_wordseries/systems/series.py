@@ -7,11 +7,12 @@ from typing import Any
 from ..algebra.display import Block, Displayed, Label, formula_block
 from ..algebra.letters import letter_label
 from ..algebra.lie import LieElement, commutator_label
+from ..algebra.symbolic import Edit, Substitutable
 from ..storage import Call, StoredValue
 from .system import System
 
 
-class BracketSeries(StoredValue, Displayed):
+class BracketSeries(Substitutable, StoredValue, Displayed):
     """A sum of coefficients times nested brackets, as ``evaluate=False`` returns it.
 
     `coefficients` is the sum in the Lyndon basis, and `doit` evaluates it.
@@ -30,6 +31,9 @@ class BracketSeries(StoredValue, Displayed):
 
     def doit(self) -> Any:
         return self.system._unevaluated_sum(self.coefficients)
+
+    def _edited(self, edit: Edit) -> BracketSeries:
+        return BracketSeries(self.system._edited(edit), self.coefficients._edited(edit))
 
     def _call(self) -> Call:
         return (self.system, self.coefficients), {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -53,6 +54,13 @@ class SplitSystem(System):
             letter: read(x, f"parts[{letter!r}]")
             for letter, x in zip(self._alphabet.letters, parts.values(), strict=True)
         }
+        for letter, (first, *_) in self._parts.items() if self.is_hamiltonian else ():
+            if first.free_symbols and not first.has(*variables):
+                warnings.warn(
+                    f"The part {letter} is a constant: {first} has none of the variables "
+                    f"{list(variables)}.",
+                    stacklevel=3,
+                )
         self._depth, self._of_word = -1, self._remembering(0)
 
     @property

@@ -39,6 +39,11 @@ def step_counts(h: Any, time: Any) -> Any:
     sizes, end = numbers(h, "h").ravel(), numbers(time, "time")
     if np.iscomplexobj(sizes * end) or end.ndim or end <= 0 or not sizes.size or (sizes <= 0).any():
         raise WordSeriesError(f"h and time must be positive; got {brief(h)} and {brief(time)}.")
+    if sizes.max() > end:
+        raise WordSeriesError(
+            f"The step h = {sizes.max():g} is longer than time = {end:g}. Give step "
+            "sizes, not counts."
+        )
     check_size(float(end / sizes.min()), "steps")
     return np.maximum(np.rint(end / sizes), 1).astype(int)
 
