@@ -151,10 +151,9 @@ def compare(title, name, args, peer, peer_name, target, options):
 
 
 def compare_imports():
-    ours, theirs = (
-        min((run("import", name, ()) for _ in range(7)), key=lambda x: x["time"])
-        for name in ("sympy_wordseries", "sympy")
-    )
+    """The best of several turns each, as the difference is smaller than a machine's noise."""
+    turns = [[run("import", name, ()) for name in ("sympy_wordseries", "sympy")] for _ in range(15)]
+    ours, theirs = (min(runs, key=lambda x: x["time"]) for runs in zip(*turns, strict=True))
     ratio = f"{ours['time'] / theirs['time']:.2f} times as long"
     row(
         "import",
