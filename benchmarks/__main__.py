@@ -7,9 +7,13 @@ import json
 import os
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
 
 from .answers import agree
+
+MAX_TURNS, TURN_SECONDS = 15, 20
 
 # Title, our job, its arguments, the peer's job, the peer's name, the target.
 JOBS = [
@@ -120,6 +124,15 @@ def run(module, name, args, timeout=None, finish=True):
     return json.loads(done.stdout.splitlines()[-1])
 
 
+def in_turns(*jobs):
+    """The median run of each. Short jobs are repeated, in turns, so that noise hits all alike."""
+    turns, start = [], time.monotonic()
+    while len(turns) < MAX_TURNS and time.monotonic() - start < TURN_SECONDS:
+        turns.append([job() for job in jobs])
+    columns = zip(*turns, strict=True)
+    return [sorted(runs, key=lambda x: x["time"])[len(turns) // 2] for runs in columns]
+
+
 def seconds(value):
     return "" if value is None else f"{value:.2g} s" if value < 10 else f"{value:.0f} s"
 
@@ -135,9 +148,11 @@ def header(*cells):
 
 
 def compare(title, name, args, peer, peer_name, target, options):
-    ours, versus = run("ours", name, args), ["", ""]
-    if peer and not options.no_peers:
-        theirs = run("peers", peer, args, options.timeout)
+    job = partial(run, "ours", name, args)
+    if not peer or options.no_peers:
+        [ours], versus = in_turns(job), ["", ""]
+    else:
+        ours, theirs = in_turns(job, partial(run, "peers", peer, args, options.timeout))
         over = "over " * ("stopped" in theirs)
         if not over and not agree(ours["answer"], theirs["answer"]):
             sys.exit(f"{title}: the answers differ: {ours['answer']} and {theirs['answer']}")
@@ -151,9 +166,7 @@ def compare(title, name, args, peer, peer_name, target, options):
 
 
 def compare_imports():
-    """The best of several turns each, as the difference is smaller than a machine's noise."""
-    turns = [[run("import", name, ()) for name in ("sympy_wordseries", "sympy")] for _ in range(15)]
-    ours, theirs = (min(runs, key=lambda x: x["time"]) for runs in zip(*turns, strict=True))
+    ours, theirs = in_turns(*(partial(run, "import", x, ()) for x in ("sympy_wordseries", "sympy")))
     ratio = f"{ours['time'] / theirs['time']:.2f} times as long"
     row(
         "import",
@@ -168,7 +181,8 @@ def compare_imports():
 
 
 def growth(title, name, small, large):
-    first, second = (run("ours", name, args, finish=False) for args, _ in (small, large))
+    jobs = (partial(run, "ours", name, args, finish=False) for args, _ in (small, large))
+    first, second = in_turns(*jobs)
     ratios = (
         large[1] / small[1],
         second["time"] / first["time"],
