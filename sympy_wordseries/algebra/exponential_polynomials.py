@@ -92,8 +92,7 @@ class Solver:
 
     def solve(self, truncation: Truncation, beta: dict[str, Terms]) -> Levels:
         values = {"": self.ring.rational(1)}
-        words = [w for n in range(1, truncation.bound + 1) for w in truncation.words(n)]
-        for word in tracked(words, "Integrals"):
+        for word in tracked(truncation.nonempty_words(), "Integrals"):
             terms = self.integral(word, beta)
             values[word] = self.value(terms)
             if truncation.weight(word) < truncation.bound:

@@ -118,8 +118,7 @@ def _in_closed_form(beta: Family, t: Any) -> Family | None:
 def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
     truncation = beta._truncation
     alpha: dict[str, Any] = {"": sp.S.One}
-    words = [word for n in range(1, truncation.bound + 1) for word in truncation.words(n)]
-    for word in tracked(words, "Integrals"):
+    for word in tracked(truncation.nonempty_words(), "Integrals"):
         s = sp.Symbol(f"{t.name}_{len(word)}", **t.assumptions0)
         s = s.as_dummy() if s in beta.free_symbols | start.free_symbols else s
         integrand = sp.Add(*(alpha[word[:n]] * beta._expr(word[n:]) for n in range(len(word))))

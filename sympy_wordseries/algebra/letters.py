@@ -65,6 +65,11 @@ def letter_label(letter: Letter) -> Label:
     return Label(text, text)
 
 
+def subscripted(symbol: str, letter: Letter) -> Label:
+    plain, latex = letter_label(letter)
+    return Label(f"{symbol}_{plain}", f"{symbol}_{{{latex}}}")
+
+
 def word_label(letters: Letters) -> Label:
     if not letters:
         return Label("()", r"\emptyset")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 from ..errors import WordSeriesError
@@ -13,8 +13,8 @@ from ..scalars.base import add_up
 from .convolution import scaled
 from .display import Combination, Label
 from .family import Family
-from .letters import Letters, letter_label, word_label
-from .lyndon import bracketing, commutator, is_lyndon, left_normed, standard_split
+from .letters import Letters, letter_label, subscripted, word_label
+from .lyndon import bracketing, commutator, expander, is_lyndon, left_normed, standard_split
 from .truncation import Level, Truncation
 from .vectors import WordVector
 
@@ -25,8 +25,7 @@ def commutator_label(left: Label, right: Label) -> Label:
 
 def generator_label(letter: Any) -> Label:
     """A name stands for itself; the mode k for the field f_k."""
-    plain, latex = letter_label(letter)
-    return Label(plain, latex) if isinstance(letter, str) else Label(f"f_{plain}", f"f_{{{latex}}}")
+    return letter_label(letter) if isinstance(letter, str) else subscripted("f", letter)
 
 
 class LieElement(WordVector):
@@ -69,7 +68,7 @@ class LieElement(WordVector):
     def family(self) -> Family:
         """The same element, with its commutators expanded into words."""
         ring = self._ring
-        expansion = bracketing(lambda code: {code: 1}, partial(commutator, ring))
+        expansion = expander(ring)
 
         def expanded(level: Level) -> Level:
             by_left: dict[str, list[Level]] = defaultdict(list)

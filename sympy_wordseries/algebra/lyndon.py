@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from ..scalars.base import Ring
@@ -78,6 +79,11 @@ def commutator(ring: Ring, left: Level, right: Level) -> Level:
     forward = {u + v: x * y for u, x in left.items() for v, y in right.items()}
     backward = {v + u: -(x * y) for u, x in left.items() for v, y in right.items()}
     return ring.merge([forward, backward])
+
+
+def expander(ring: Ring) -> Callable[[str], Level]:
+    """The standard bracketing of each Lyndon word, as a sum of words with integer coefficients."""
+    return bracketing(lambda code: {code: 1}, partial(commutator, ring))
 
 
 def left_normed(ring: Ring, level: Level) -> Level:

@@ -167,6 +167,10 @@ class Truncation:
             levels.append([x + rest for x, w in steps if w <= n for rest in levels[n - w]])
         return levels[weight]
 
+    def nonempty_words(self) -> list[str]:
+        """Lightest first, so that each comes after its factors."""
+        return [code for n in range(1, self.bound + 1) for code in self.words(n)]
+
     def empty(self) -> Levels:
         return [{} for _ in range(self.bound + 1)]
 

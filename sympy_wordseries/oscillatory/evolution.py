@@ -15,9 +15,9 @@ from ..algebra.truncation import Levels, Truncation
 from ..errors import WordSeriesError
 from ..scalars.numbers import Scalar, as_expr, rationalized
 from ..scalars.rings import canonical, is_zero
-from ..settings import expect, whole_number
+from ..settings import whole_number
 from ..splitting.checking import trusted_error
-from ..splitting.method import Splitting
+from ..splitting.method import Splitting, require_method
 from .extended import ExtendedFamily
 from .modes import Modes, as_modes
 from .phases import Phases
@@ -130,7 +130,7 @@ class Run:
         steps: Any = 1,
         trigonometric: bool = False,
     ) -> None:
-        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
+        require_method(method)
         method._require_roles("The analysis of an oscillatory problem")
         self.modes, self.truncation, self.h = modes, truncation, as_expr(h, "h")
         self.steps = as_expr(steps, "steps")

@@ -98,17 +98,18 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
         """A shortest word for each frequency that is not zero, without listing all words."""
         found = {0: ""}
         if truncation.chosen is not None:
-            for code in (w for n in range(truncation.bound + 1) for w in truncation.words(n)):
+            for code in truncation.nonempty_words():
                 found.setdefault(self._key(code), code)
-        steps = [(x, self._key(x), truncation.weight(x)) for x in truncation.codes.values()]
-        levels = [dict(found)]
-        for n in range(1, truncation.bound + 1 if truncation.chosen is None else 0):
-            check_size(len(found) * len(steps), "frequencies")
-            levels.append({})
-            for letter, shift, weight in steps:
-                for key, code in levels[n - weight].items() if weight <= n else ():
-                    if key + shift not in found:
-                        levels[n][key + shift] = found[key + shift] = code + letter
+        else:
+            steps = [(x, self._key(x), truncation.weight(x)) for x in truncation.codes.values()]
+            levels = [dict(found)]
+            for n in range(1, truncation.bound + 1):
+                check_size(len(found) * len(steps), "frequencies")
+                levels.append({})
+                for letter, shift, weight in steps:
+                    for key, code in levels[n - weight].items() if weight <= n else ():
+                        if key + shift not in found:
+                            levels[n][key + shift] = found[key + shift] = code + letter
         del found[0]
         return found
 

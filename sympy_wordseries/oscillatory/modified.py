@@ -64,8 +64,8 @@ def _coefficients(run: Run, digits: int | None) -> Level:
     solver, field, values = run.phases.integrator(), dict[str, Terms](), Level()
     response = cache(lambda key: solver.antiderivative({(key, 0): ring.rational(1)}))
     reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
-    words = [(n, code) for n in range(1, truncation.bound + 1) for code in truncation.words(n)]
-    for weight, code in tracked(words, "Modified system"):
+    for code in tracked(truncation.nonempty_words(), "Modified system"):
+        weight = truncation.weight(code)
         key, terms = run.modes._key(code), solver.integral(code, field)
         missing = ring.total([target[weight].get(code, 0), -solver.value(terms)])
         if run.phases.is_resonant(key):

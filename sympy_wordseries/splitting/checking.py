@@ -13,6 +13,7 @@ from flint import fmpq_mat
 
 from ..algebra.family import Family
 from ..algebra.lie import LieElement
+from ..algebra.lyndon import expander
 from ..algebra.truncation import Level, Truncation
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring
@@ -69,8 +70,7 @@ class Judge:
 
     def family(self, truncation: Truncation) -> Family:
         ring = ring_of(x for flow in self.flows for x in flow[1:])
-        words = (w for n in range(truncation.bound + 1) for w in truncation.words(n))
-        step = Sweep(self.kinds, words).run(ring, values_in(ring, self.flows))
+        step = Sweep(self.kinds, truncation.nonempty_words()).run(ring, values_in(ring, self.flows))
         return Family._new(truncation, ring, truncation.levels(step))
 
     def logarithm(self, truncation: Truncation) -> LieElement:
@@ -94,15 +94,11 @@ class Judge:
         return self.ring.magnitude(x)
 
     def judged(self, conditions: Conditions) -> list[Verdict]:
-        residuals, truncation = (
-            conditions.residuals(self.ring, self.values),
-            Truncation(conditions.theory.letters, 0, conditions.theory.weights),
-        )
+        residuals = conditions.residuals(self.ring, self.values)
+        weight = conditions.theory.alphabet.weight
         slopes = {} if self.digits is None else sensitivities(conditions, self.flows)
         verdicts = []
-        for n, group in itertools.groupby(
-            sorted(residuals, key=truncation.weight), truncation.weight
-        ):
+        for n, group in itertools.groupby(sorted(residuals, key=weight), weight):
             level = {word: residuals[word] for word in group}
             limit = self._limit(n, [slopes.get(word, 0) for word in level])
             verdicts.append(
@@ -209,7 +205,7 @@ class Judge:
     def leading_error(self, problem: str) -> LieElement:
         """At the first order that fails, the error of the step is that of its logarithm."""
         theory, verdict = Theory.of_parts(self.method.parts, problem), self.verdicts(problem)[-1]
-        ring, forms, expansion = self.ring, theory.forms(verdict.order), theory.expansion()
+        ring, forms, expansion = self.ring, theory.forms(verdict.order), expander(ring_of())
         error = {
             w: x for w, x in verdict.residuals.items() if not self.negligible(x, verdict.limit)
         }
@@ -236,10 +232,7 @@ class Judge:
         return scale * math.hypot(*(float(self.size(x)) for x in verdict.residuals.values()))
 
     def efficiency(self, problem: str) -> float:
-        if self.method.free_symbols:
-            raise WordSeriesError(
-                f"efficiency needs values for {brief(self.method.free_symbols)}. Use .subs() first."
-            )
+        self.method._require_numbers("efficiency")
         order = self.order(problem)
         return 1 / (self.method.cost() * self.error_norm(problem) ** (1 / order)) if order else 0.0
 

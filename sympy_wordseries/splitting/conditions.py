@@ -12,7 +12,6 @@ import sympy as sp
 
 from ..algebra.display import Block, Displayed, Row, formula_block, prose
 from ..algebra.letters import word_label
-from ..algebra.truncation import Truncation
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
@@ -26,7 +25,7 @@ from .composition import Composition
 from .method import Splitting
 from .problem import Problem
 from .solutions import Solutions
-from .theory import as_orders
+from .theory import as_orders, residual
 
 
 def order_conditions(
@@ -81,7 +80,7 @@ class OrderConditions(StoredValue, Displayed):
         )
         self.unknowns = _checked_unknowns(method, unknowns)
         conditions, flows = self._problem.system
-        self._words = Truncation(conditions.theory.letters, 0, conditions.theory.weights)
+        self._words = conditions.theory.alphabet
         self._targets = conditions.targets
         self._check_size()
         self._ring = ring_of(x for flow in flows for x in flow[1:])
@@ -103,8 +102,7 @@ class OrderConditions(StoredValue, Displayed):
         check_size(size, "terms", "Ask for fewer stages, a lower order, or only count_conditions")
 
     def _residual(self, code: str, side: Scalar) -> Scalar:
-        target = self._targets[code]
-        return self._ring.total([side, -self._ring.rational(int(target.p), int(target.q))])
+        return residual(self._ring, side, self._targets[code])
 
     def _unmet(self, sides: dict[str, Scalar]) -> dict[str, Scalar]:
         ring, digits, unmet = self._ring, self.method.digits, dict[str, Scalar]()
@@ -112,14 +110,12 @@ class OrderConditions(StoredValue, Displayed):
         # In A and B, a composition says some things twice.
         repeats = isinstance(self.method, Composition) and "A" in self._words.letters
         for code, side in sides.items():
-            residual = self._residual(code, side)
-            if ring.is_zero(residual):
+            gap = self._residual(code, side)
+            if ring.is_zero(gap):
                 continue
-            if digits and ring.magnitude(residual) <= trusted_error(digits) * slopes[code]:
+            if digits and ring.magnitude(gap) <= trusted_error(digits) * slopes[code]:
                 continue
-            if not (
-                repeats and any(ring.is_zero(residual - self._residual(*x)) for x in unmet.items())
-            ):
+            if not (repeats and any(ring.is_zero(gap - self._residual(*x)) for x in unmet.items())):
                 unmet[code] = side
         return unmet
 

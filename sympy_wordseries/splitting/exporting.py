@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from sympy.printing.str import StrPrinter
 
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..scalars.floating import context_with, evaluate
 from ..scalars.numbers import approximate, rationalized, shortest_decimal
 from ..settings import one_of, whole_number
@@ -51,10 +51,7 @@ def write(method: Splitting, path: str | os.PathLike[str], digits: int | None) -
 
 def export(method: Splitting, format: str, digits: int | None) -> str:
     one_of(format, "format", FORMATS)
-    if method.free_symbols:
-        raise WordSeriesError(
-            f"A table needs values for {brief(method.free_symbols)}. Use .subs() first."
-        )
+    method._require_numbers("A table")
     if digits is not None:
         digits = whole_number(digits, "digits", 1)
     if format not in ("csv", "json"):

@@ -110,6 +110,12 @@ def inverse(flows: Sequence[Flow]) -> list[Flow]:
     return [flow.scaled(-1) for flow in reversed(flows)]
 
 
+def decimal_places(values: Iterable[Any]) -> list[int]:
+    """Of each decimal in the expressions; one that recurs, with either sign, counts once."""
+    decimals = {shortest_decimal(x).copy_abs() for value in values for x in value.atoms(sp.Float)}
+    return [-int(x.as_tuple().exponent) for x in decimals]
+
+
 def typed_digits(values: Sequence[Any]) -> int | None:
     """The decimal places that a table was typed with; None if it has no decimals.
 
@@ -118,7 +124,6 @@ def typed_digits(values: Sequence[Any]) -> int | None:
     precision = precision_of(*values)
     if precision is None:
         return None
-    decimals = {shortest_decimal(x).copy_abs() for value in values for x in value.atoms(sp.Float)}
-    places = [n for x in decimals if (n := -int(x.as_tuple().exponent)) >= SHORTEST_ROUNDED]
+    places = [n for n in decimal_places(values) if n >= SHORTEST_ROUNDED]
     most = max(digits_of(precision), 15)
     return min(statistics.median_low(places), most) if places else most

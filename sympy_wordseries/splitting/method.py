@@ -195,6 +195,12 @@ class Splitting(Substitutable, Stored, Displayed):
                 "flow. Build the method with parts=[A, B]."
             )
 
+    def _require_numbers(self, subject: str) -> None:
+        if self.free_symbols:
+            raise WordSeriesError(
+                f"{subject} needs values for {brief(self.free_symbols)}. Use .subs() first."
+            )
+
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> Splitting:
         """Decimal coefficients. A table gains no digits in this way; see `refine`."""
         return super().evalf(n, subs, **options)._with_digits(min(n, self.digits or n))
@@ -362,6 +368,10 @@ class Splitting(Substitutable, Stored, Displayed):
         title = [] if self._name is None else [formula_block(prose(self._name))]
         pre = [] if self._pre is None else [formula_block(prose("Processor")), *self._pre._blocks()]
         return [*title, Block(rows, len(rows)), *pre]
+
+
+def require_method(value: Any) -> None:
+    expect(value, Splitting, "method", 'a Splitting, such as method("Strang")')
 
 
 def _coefficient_row(label: Label, value: Any) -> Row:

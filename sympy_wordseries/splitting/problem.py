@@ -79,8 +79,7 @@ class Problem:
 
     def _as_composition(self) -> tuple[Theory, list[Kind], list[Flow]] | None:
         """The letters of a basic method cannot tell A from B, nor hold a processor."""
-        method, rkn = self._stepper, Theory.of_parts(self.method.parts, self.problem).rkn
-        method = self.method if self.effective else method
+        method, rkn = self.method, Theory.of_parts(self.method.parts, self.problem).rkn
         if not isinstance(method, Composition) or len(self.orders) > 1:
             return None
         if (method.pre is not None and not self.effective) or (rkn and method._alternates):

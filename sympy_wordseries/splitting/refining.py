@@ -8,14 +8,13 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.truncation import Truncation
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..progress import tracked
 from ..scalars.floating import FloatRing, evaluate
-from ..scalars.numbers import dyadic, rationalized, shortest_decimal, to_rational
+from ..scalars.numbers import dyadic, rationalized, to_rational
 from ..settings import check_size
 from .checking import Judge
-from .flows import SHORTEST_ROUNDED
+from .flows import SHORTEST_ROUNDED, decimal_places
 from .method import Splitting
 from .problem import Problem, System
 
@@ -41,7 +40,7 @@ def polish(
         for (conditions, _), exprs in zip(systems, entries, strict=True):
             values, weight = (
                 [ring(x.xreplace(rule)) for x in exprs],
-                Truncation((), 0, conditions.theory.weights).weight,
+                conditions.theory.alphabet.weight,
             )
             found = conditions.residuals(ring, list(zip(values[::2], values[1::2], strict=True)))
             rows += [context.convert(x) * math.factorial(weight(w)) for w, x in found.items()]
@@ -72,10 +71,7 @@ def polish(
 
 def refine(method: Splitting, digits: int) -> Splitting:
     """Equal entries stay equal, short decimals stay as they are, and every order found is kept."""
-    if method.free_symbols:
-        raise WordSeriesError(
-            f"refine needs values for {brief(method.free_symbols)}. Use .subs() first."
-        )
+    method._require_numbers("refine")
     if method.digits is None:
         return method.evalf(digits)
     judge, unknowns = Judge(method), dict[Any, Any]()
@@ -83,10 +79,7 @@ def refine(method: Splitting, digits: int) -> Splitting:
         raise WordSeriesError(f"The method has no order to refine: {judge.inconsistency()}.")
 
     def unknown(x: Any) -> Any:
-        places = (
-            -int(shortest_decimal(number).as_tuple().exponent) for number in x.atoms(sp.Float)
-        )
-        if max(places, default=0) <= min(SHORTEST_ROUNDED, (method.digits or 0) // 2):
+        if max(decimal_places([x]), default=0) <= min(SHORTEST_ROUNDED, (method.digits or 0) // 2):
             return rationalized(x)
         return unknowns.setdefault(rationalized(x), sp.Dummy())
 

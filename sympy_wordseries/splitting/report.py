@@ -5,13 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import sympy as sp
-
 from ..algebra.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from ..scalars.floating import context_with
-from ..scalars.numbers import shortest_decimal
 from ..storage import Call, StoredValue
 from .checking import Judge, Verdict
+from .flows import decimal_places
 
 if TYPE_CHECKING:
     from .method import Splitting
@@ -59,14 +57,7 @@ class MethodReport(StoredValue, Displayed):
         other = Judge(method.from_stages(swapped, method.parts), self.tolerance)
         if self.order < 6 and other.order() > self.order:
             hints.append(f"With {b} before {a} in each row, the order is {other.order()}.")
-        places = max(
-            (
-                -int(shortest_decimal(x).as_tuple().exponent)
-                for y in method._entries()
-                for x in y.atoms(sp.Float)
-            ),
-            default=0,
-        )
+        places = max(decimal_places(method._entries()), default=0)
         if (
             places == 3
             and self.tolerance is None

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 import itertools
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from flint import fmpq, fmpq_mat
 
-from ..algebra.lyndon import bracketing, commutator, is_lyndon
+from ..algebra.lyndon import expander, is_lyndon
 from ..scalars.rings import ring_of
 from ..settings import check_size
 from .sweep import A, B
@@ -56,7 +56,7 @@ def _ideal(drifts: int, kicks: int) -> dict[str, Form]:
                 {w + letter: x for w, x in row.items()},
             ]
     if kicks >= drifts + 2:
-        expansion = bracketing(lambda code: {code: fmpq(1)}, partial(commutator, ring_of()))
+        expansion = expander(ring_of())
         spanning += [expansion(word) for word in words if is_lyndon(word)]
     matrix, column = fmpq_mat(len(spanning), len(words)), {word: n for n, word in enumerate(words)}
     for n, row in enumerate(spanning):

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.truncation import Truncation
 from ..scalars.floating import BatchRing
 from ..scalars.numeric import numpy_function
 from .problem import Problem, System
@@ -28,7 +27,7 @@ def scaled_residuals(
     """Each times the factorial of its order, which makes them all of one size."""
     conditions, flows = system
     entries = numpy_function([x for flow in flows for x in flow[1:]], unknowns)
-    weight = Truncation((), 0, conditions.theory.weights).weight
+    weight = conditions.theory.alphabet.weight
     lowest = max(map(weight, conditions.targets), default=0) if leading_only else 0
 
     def residuals(points: Any) -> Any:

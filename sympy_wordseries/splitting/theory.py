@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 from ..algebra.convolution import Convolution, negated, scaled
 from ..algebra.letters import Letters
-from ..algebra.lyndon import bracketing, commutator, lyndon_codes
-from ..algebra.truncation import Level, Levels, Truncation, code_of
+from ..algebra.lyndon import commutator, expander, lyndon_codes
+from ..algebra.truncation import Level, Levels, Truncation, code_of, index_of
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring
 from ..scalars.numbers import Scalar
@@ -48,6 +48,11 @@ class Theory:
         weights = (1, *range(base_order + 1, order + 1, 1 if alternates else 2))
         return cls(weights, weights)
 
+    @property
+    def alphabet(self) -> Truncation:
+        """For spelling and weighing words."""
+        return Truncation(self.letters, 0, self.weights)
+
     def truncation(self, order: int) -> Truncation:
         return Truncation.of(
             self.letters, weights=dict(zip(self.letters, self.weights, strict=True)), weight=order
@@ -55,7 +60,7 @@ class Theory:
 
     def exact_coefficient(self, word: str) -> fmpq:
         """In the exact flow, which is the exponential of the letters of weight one."""
-        inside = all(self.weights[ord(x) - ord(A)] == 1 for x in set(word))
+        inside = all(self.weights[index_of(x)] == 1 for x in set(word))
         return fmpq(int(inside), math.factorial(len(word)))
 
     def forms(self, order: int, kicks: int | None = None) -> dict[str, Form]:
@@ -71,9 +76,6 @@ class Theory:
             self.weights, order, lambda w: w.count(B) <= kicks and w.count(A) <= order - kicks
         )
         return {word: {word: fmpq(1)} for word in few}
-
-    def expansion(self) -> Callable[[str], Level]:
-        return bracketing(lambda code: {code: fmpq(1)}, partial(commutator, ring_of()))
 
 
 def require_two_parts(parts: Letters, subject: str) -> None:
@@ -123,6 +125,10 @@ def apply_form(ring: Ring, form: Form, values: Level) -> Scalar:
     return ring.total(ring.rational(int(c.p), int(c.q)) * x for c, x in terms)
 
 
+def residual(ring: Ring, side: Scalar, target: fmpq) -> Scalar:
+    return ring.total([side, -ring.rational(int(target.p), int(target.q))])
+
+
 class Conditions:
     """Each says that a linear form in a step's coefficients has its exact value."""
 
@@ -141,12 +147,8 @@ class Conditions:
         return {word: apply_form(ring, form, step) for word, form in self.forms.items()}
 
     def residuals(self, ring: Ring, values: Values) -> dict[str, Scalar]:
-        return {
-            word: ring.total(
-                [x, -ring.rational(int(self.targets[word].p), int(self.targets[word].q))]
-            )
-            for word, x in self.left_sides(ring, values).items()
-        }
+        sides = self.left_sides(ring, values)
+        return {word: residual(ring, x, self.targets[word]) for word, x in sides.items()}
 
 
 class EffectiveConditions(Conditions):
@@ -156,12 +158,15 @@ class EffectiveConditions(Conditions):
         self.theory, self.orders, self.truncation = theory, orders, theory.truncation(max(orders))
         check_size(self.truncation.size() * len(kinds), "steps")
         self.targets = {word: fmpq() for n in orders for word in conjugation(theory, n).remaining}
-        self.sweep = Sweep(
-            kinds, (w for n in range(max(orders) + 1) for w in self.truncation.words(n))
-        )
+        self.sweep = Sweep(kinds, self.truncation.nonempty_words())
+        self._ordinary = {
+            n: [(word, form, self._target(form)) for word, form in theory.forms(n).items()]
+            for n in orders
+        }
 
     def left_sides(self, ring: Ring, values: Values) -> dict[str, Scalar]:
-        algebra, step, result = Convolution(self.truncation, ring), self.truncation.empty(), {}
+        algebra, result = Convolution(self.truncation, ring), {}
+        step = self.truncation.empty()  # not levels(): a batch of numbers has no truth value
         for word, x in self.sweep.run(ring, values).items():
             step[self.truncation.weight(word)][word] = x
         for n in self.orders:
@@ -180,13 +185,10 @@ class EffectiveConditions(Conditions):
 
     def _error(self, ring: Ring, step: Levels, order: int) -> Level:
         """The residuals of the ordinary conditions."""
-        residuals = {}
-        for word, form in self.theory.forms(order).items():
-            target = self._target(form)
-            residuals[word] = ring.total(
-                [apply_form(ring, form, step[order]), -ring.rational(int(target.p), int(target.q))]
-            )
-        return residuals
+        return {
+            word: residual(ring, apply_form(ring, form, step[order]), target)
+            for word, form, target in self._ordinary[order]
+        }
 
 
 @dataclass(frozen=True)
@@ -199,7 +201,7 @@ class Conjugation:
 
 @lru_cache(maxsize=64)
 def conjugation(theory: Theory, order: int) -> Conjugation:
-    ring, forms, expansion = ring_of(), theory.forms(order), theory.expansion()
+    ring, forms, expansion = ring_of(), theory.forms(order), expander(ring_of())
     field = {code_of(n): fmpq(1) for n, weight in enumerate(theory.weights) if weight == 1}
     basis = list(theory.forms(order - 1)) if order > 1 else []
     check_size(len(basis) * len(forms), "matrix entries")

@@ -18,8 +18,8 @@ from ..oscillatory.modified import modified_system, processor
 from ..oscillatory.resonant_steps import Resonances
 from ..scalars.base import add_up
 from ..scalars.numbers import precision_of, rationalized
-from ..settings import expect, whole_number
-from ..splitting.method import Splitting
+from ..settings import whole_number
+from ..splitting.method import Splitting, require_method
 from ..storage import Call
 from .brackets import Element
 from .frames import Frame
@@ -174,7 +174,7 @@ class PerturbedSystem(System):
         )
 
     def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
+        require_method(method)
         method._require_roles("A perturbed system")
         return dict(zip(method.parts, (self._unperturbed, self._given), strict=True))
 

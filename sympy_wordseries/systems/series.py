@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ..algebra.display import Block, Displayed, Label, formula_block
-from ..algebra.letters import letter_label
+from ..algebra.letters import subscripted
 from ..algebra.lie import LieElement, commutator_label
 from ..algebra.symbolic import Edit, Substitutable
 from ..storage import Call, StoredValue
@@ -41,13 +42,8 @@ class BracketSeries(Substitutable, StoredValue, Displayed):
     def _blocks(self) -> list[Block]:
         hamiltonian, perturbed = self.system.is_hamiltonian, hasattr(self.system, "frequencies")
         symbol = ("V" if perturbed else "H") if hamiltonian else "f"
-
-        def name(letter: Any) -> Label:
-            label = letter_label(letter)
-            return Label(f"{symbol}_{label.plain}", f"{symbol}_{{{label.latex}}}")
-
         terms = self.coefficients._brackets(
-            name, _poisson_label if hamiltonian else commutator_label
+            partial(subscripted, symbol), _poisson_label if hamiltonian else commutator_label
         )
         first = Label("H0", "H_0") if hamiltonian else Label("f0", r"f^{(0)}")
         return [formula_block(terms.after(first) if perturbed else terms)]

@@ -9,9 +9,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Label, definitions
+from ..algebra.display import Block, definitions
 from ..algebra.family import as_family
-from ..algebra.letters import as_alphabet, letter_label
+from ..algebra.letters import as_alphabet, subscripted
 from ..algebra.lie import LieElement
 from ..algebra.lyndon import bracketing
 from ..algebra.symbolic import Edit
@@ -21,8 +21,8 @@ from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.base import Ring, add_up
 from ..scalars.calculus import differential_ring
-from ..settings import check_size, expect
-from ..splitting.method import Splitting
+from ..settings import check_size
+from ..splitting.method import Splitting, require_method
 from ..storage import Call
 from .brackets import Element, Fields, Hamiltonians
 from .series import BracketSeries
@@ -149,7 +149,7 @@ class SplitSystem(System):
         return self._shaped(expressions(algebra.ring, element, self.variables, self._size))
 
     def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
+        require_method(method)
         if set(method.parts) != set(self._parts):
             raise WordSeriesError(
                 f"The method has the parts {list(method.parts)}, and the system "
@@ -185,15 +185,11 @@ class SplitSystem(System):
         return (parts,), self._variable_keywords()
 
     def _blocks(self) -> list[Block]:
-        symbol, rows = "H" if self.is_hamiltonian else "f", []
-        for letter, part in self._parts.items():
-            plain, latex = letter_label(letter)
-            rows.append(
-                (
-                    Label(f"{symbol}_{plain}", f"{symbol}_{{{latex}}}"),
-                    part[0] if self.is_hamiltonian else sp.Tuple(*part),
-                )
-            )
+        symbol = "H" if self.is_hamiltonian else "f"
+        rows = [
+            (subscripted(symbol, letter), part[0] if self.is_hamiltonian else sp.Tuple(*part))
+            for letter, part in self._parts.items()
+        ]
         return [definitions(*rows)]
 
 

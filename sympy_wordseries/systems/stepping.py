@@ -13,8 +13,8 @@ from ..progress import tracked
 from ..scalars.calculus import differential_ring
 from ..scalars.floating import evaluate
 from ..scalars.numeric import numpy_function
-from ..settings import check_size, expect, whole_number
-from ..splitting.method import Splitting
+from ..settings import check_size, whole_number
+from ..splitting.method import Splitting, require_method
 from .brackets import Fields
 
 if TYPE_CHECKING:
@@ -69,11 +69,8 @@ def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) 
 
 class Stepper:
     def __init__(self, system: System, method: Splitting, supplied: Any) -> None:
-        expect(method, Splitting, "method", 'a Splitting, such as method("Strang")')
-        if method.free_symbols:
-            raise WordSeriesError(
-                f"Stepping needs values for {brief(method.free_symbols)}. Use .subs() first."
-            )
+        require_method(method)
+        method._require_numbers("Stepping")
         self.variables, self.stages = system.variables, method.flows
         self.supplied = {} if supplied is None else supplied
         fields = {part: system._vector_field(x) for part, x in system._pieces(method).items()}
