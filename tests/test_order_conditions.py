@@ -161,6 +161,7 @@ def test_sympy_itself_can_put_in_the_number_of_stages():
         (lambda: Splitting([1, 0, 0], [1]), "take turns"),
         (lambda: Splitting(["0.5O"], [1]), r"a\[0\]: cannot read"),
         (lambda: Splitting.symbolic(x), "quadrature_conditions"),
+        (lambda: Splitting.symbolic(1, parts=27), "at most 26"),
     ],
 )
 def test_bad_input_names_its_cause(mistake, message):

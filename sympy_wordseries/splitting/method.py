@@ -107,6 +107,11 @@ class Splitting(Substitutable, Stored, Displayed):
         count = whole_number(stages, "stages", 1)
         check_size(1000 * count, "steps")
         names = list(string.ascii_uppercase[: whole_number(parts, "parts", 2)])
+        if len(names) < parts:
+            raise WordSeriesError(
+                f"parts must be at most {len(names)}, one for each of A to Z; got {parts}. For "
+                "more, name them in Splitting.from_stages."
+            )
         start = names.index(one_of(first, "first", names if len(names) == 2 else "A"))
         turn = names[start:] + names[:start]
         if not symmetric:
