@@ -82,7 +82,7 @@ def test_an_interrupt_keeps_what_was_found(monkeypatch):
     batch = search.search_batch
 
     def interrupted(*job):
-        if job[4] == 1:
+        if job[2] == 1:
             raise KeyboardInterrupt
         return batch(*job)
 

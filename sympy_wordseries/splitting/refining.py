@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -13,7 +14,7 @@ from ..progress import tracked
 from ..scalars.floating import FloatRing, evaluate
 from ..scalars.numbers import dyadic, rationalized, to_rational
 from ..settings import check_size
-from .checking import Judge
+from .checking import Judge, trusted_error
 from .flows import SHORTEST_ROUNDED, decimal_places
 from .method import Splitting
 from .problem import Problem, System
@@ -22,9 +23,16 @@ MAX_STEPS = 60
 
 
 def polish(
-    systems: Sequence[System], unknowns: Sequence[Any], start: Sequence[Any], digits: int
+    systems: Sequence[System],
+    unknowns: Sequence[Any],
+    start: Sequence[Any],
+    digits: int,
+    zeros: Sequence[sp.Expr] = (),
 ) -> list[Any] | None:
-    """Gauss-Newton steps of least length, as Floats; None if they do not converge."""
+    """Gauss-Newton steps of least length, as Floats; None if they do not converge.
+
+    The expressions `zeros` must vanish too.
+    """
     check_size(digits**2, "steps", "Ask for fewer digits")
     result = FloatRing(sp.Float(1, digits)._prec, 0)
     ring = FloatRing(2 * result.precision + 150, 0)
@@ -36,7 +44,8 @@ def polish(
             to_rational(dyadic(x.real._mpf_)) + sp.I * to_rational(dyadic(x.imag._mpf_))
             for x in point
         )
-        rule, rows = dict(zip(unknowns, exact, strict=True)), []
+        rule = dict(zip(unknowns, exact, strict=True))
+        rows = [ring(x.xreplace(rule)) for x in zeros]
         for (conditions, _), exprs in zip(systems, entries, strict=True):
             values, weight = (
                 [ring(x.xreplace(rule)) for x in exprs],
@@ -47,9 +56,12 @@ def polish(
         return [x.real for x in rows] + [x.imag for x in rows if real] if real else rows
 
     point, step = [context.convert(x) for x in start], context.ldexp(1, -context.prec // 2)
+    sizes = []
     for _ in tracked(range(MAX_STEPS), "Polishing"):
         values = residuals(point)
-        size = context.norm(values)
+        sizes.append(size := context.norm(values))
+        if len(sizes) > 4 and abs(size - sizes[-3]) < size / 1000:
+            break  # a least residual that is not zero
         if size < context.mpf(10) ** -(digits + 8):
             floor = context.mpf(10) ** -(digits + 2)
             return [result.to_expr(context.chop(x, floor)) for x in point]
@@ -67,6 +79,37 @@ def polish(
         change = context.lu_solve(normal + size**1.5 * context.eye(len(point)), gradient)
         point = [x - dx for x, dx in zip(point, change, strict=True)]
     return None
+
+
+def polish_with_decimals(
+    problem: Problem, unknowns: Sequence[Any], start: Sequence[float], zeros: Sequence[sp.Expr]
+) -> list[Any] | None:
+    """The unknowns of a true solution whose other entries are the ansatz's, to their accuracy."""
+    digits = problem.method.digits
+    entries = (x for flow in problem.method.flows for x in flow[1:])
+    if digits is None or max(decimal_places(entries), default=0) < SHORTEST_ROUNDED:
+        return None
+    rounded: dict[sp.Expr, sp.Symbol] = {}
+
+    def freed(x: sp.Float) -> sp.Expr:
+        if decimal_places([x])[0] < SHORTEST_ROUNDED:
+            return rationalized(x)
+        return sp.sign(x) * rounded.setdefault(rationalized(abs(x)), sp.Dummy(real=True))
+
+    ansatz = problem.method.applyfunc(
+        lambda entry: entry.xreplace({x: freed(x) for x in entry.atoms(sp.Float)})
+    )
+    values = polish(
+        [replace(problem, method=ansatz).system],
+        [*unknowns, *rounded.values()],
+        [*start, *(evaluate(x, 4 * digits + 64) for x in rounded)],
+        digits + 5,
+        zeros,
+    )
+    if values is None:
+        return None
+    moves = (abs(x - y) for x, y in zip(values[len(unknowns) :], rounded, strict=True))
+    return values[: len(unknowns)] if all(x <= trusted_error(digits) for x in moves) else None
 
 
 def refine(method: Splitting, digits: int) -> Splitting:

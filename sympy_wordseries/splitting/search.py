@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..scalars.floating import BatchRing
 from ..scalars.numeric import numpy_function
+from .descent import Landscape
 from .problem import Problem, System
+from .unknowns import Coordinates
 
 BATCH = 64
 SOLVED = 1e-8
@@ -101,31 +103,70 @@ def has_free_parameters(function: Function, size: int) -> bool:
     return bool(np.linalg.matrix_rank(rows, tol=1e-8).max() < size)
 
 
-def search_batch(
-    problem: Problem, unknowns: Sequence[Any], complex_too: bool, seed: int, batch: int, count: int
-) -> list[tuple[float, Any]]:
+class Task(NamedTuple):
+    """A problem in real variables."""
+
+    problem: Problem
+    coordinates: Coordinates
+    tolerance: float
+
+    def functions(self) -> tuple[Function, Function, Function]:
+        """The conditions, the error terms and the walls."""
+        variables = self.coordinates.variables
+        walls = numpy_function(self.coordinates.walls, variables)
+        return (
+            scaled_residuals(self.problem.system, variables),
+            scaled_residuals(self.problem.error_system, variables, leading_only=True),
+            lambda points: np.reshape(walls(*points.T), (-1, len(points))).T,
+        )
+
+    def landscape(self) -> Landscape:
+        conditions, errors, walls = self.functions()
+
+        def rows(function: Function, point: Any) -> tuple[Any, Any]:
+            values = function(point[None])[0]
+            if not len(values):
+                return values, np.zeros((0, len(point)))
+            return values, jacobians(function, point[None])[0]
+
+        def squared_error(point: Any) -> tuple[Any, Any]:
+            values, matrix = rows(errors, point)
+            return np.array([values @ values]), 2 * (values @ matrix)[None]
+
+        return Landscape(
+            partial(rows, conditions), partial(rows, walls), squared_error, self.tolerance
+        )
+
+
+def search_batch(task: Task, seed: int, batch: int, count: int) -> list[tuple[float, Any]]:
     """Error norms and points. They depend on the arguments alone, wherever this runs."""
-    conditions = scaled_residuals(problem.system, unknowns)
-    errors = scaled_residuals(problem.error_system, unknowns, leading_only=True)
-    random, size = np.random.default_rng([seed, batch]), len(unknowns)
+    equations, errors, walls = task.functions()
+    imaginary = np.array(task.coordinates.imaginary)
+    random, size = np.random.default_rng([seed, batch]), len(imaginary)
     spread = np.exp(random.uniform(math.log(0.1), math.log(2), (count, 1)))
-    points: Any = 2 / len(problem.method.flows or "A") + spread * random.normal(size=(count, size))
-    if complex_too:
-        points = points + 0.5j * spread * random.normal(size=(count, size))
+    points = np.where(imaginary, 0.5, 1) * spread * random.normal(size=(count, size))
+    points += ~imaginary * 2 / len(task.problem.method.flows or "A")
+
+    def conditions(points: Any) -> Any:
+        return np.hstack([equations(points), np.minimum(walls(points), 0)])
 
     def penalised(weight: float, points: Any) -> Any:
         return np.hstack([conditions(points), weight * errors(points)])
 
-    def solved(points: Any) -> Any:
-        points = least_squares(conditions, points, 60)
-        return points[np.linalg.norm(conditions(points), axis=1) < SOLVED]
+    def is_solved(points: Any) -> Any:
+        return np.linalg.norm(conditions(points), axis=1) < task.tolerance
 
     with np.errstate(all="ignore"):
-        points = solved(wander(conditions, points, random.uniform(0.2, 0.8, count), 200))
-        if len(points) and has_free_parameters(conditions, size):
+        points = wander(conditions, points, random.uniform(0.2, 0.8, count), 200)
+        points = least_squares(conditions, points, 60)
+        points = points[is_solved(points)]
+        if len(points) and has_free_parameters(equations, size):
+            moved = points
             for weight in ERROR_WEIGHTS:
-                points = least_squares(partial(penalised, weight), points, 60)
-            points = solved(points)
+                moved = least_squares(partial(penalised, weight), moved, 60)
+            moved = least_squares(conditions, moved, 60)
+            # The weighted error may pull a point off the solutions for good.
+            points = np.where(is_solved(moved)[:, None], moved, points)
         norms = np.linalg.norm(errors(points), axis=1).tolist() if len(points) else []
     return list(zip(norms, points, strict=True))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +18,14 @@ from ..scalars.floating import evaluate
 from ..scalars.numbers import approximate, is_finite
 from ..settings import check_size, expect, whole_number
 from . import search
+from .checking import sensitivities, trusted_error
+from .descent import TOUCHING, Array, Spot, separate, settle
 from .groebner import GaveUp, solve_exactly
-from .refining import polish, with_values
+from .method import Splitting
+from .problem import Problem
+from .refining import polish, polish_with_decimals, with_values
 from .solutions import Solutions
+from .unknowns import Coordinates, admits
 
 if TYPE_CHECKING:
     from .conditions import OrderConditions
@@ -95,9 +100,12 @@ def _exactly(
         raise GaveUp("the conditions are not polynomials with rational coefficients")
     if sum(map(len, residuals)) > 5000:
         raise GaveUp("the system is too large for a Groebner basis")
+    if not complex_too and any(x.is_extended_real is False for x in unknowns):
+        raise GaveUp("some unknowns are real and others are not; pass complex=True")
     found, total = solve_exactly(residuals, complex_too, max_degree)
     if not total:
         return Solutions([], CONTRADICTION, True)
+    excluded = len(found) - len(found := [x for x in found if admits(variables, x)])
     errors = search.scaled_residuals(conditions._problem.error_system, variables, leading_only=True)
     found.sort(
         key=lambda values: round(
@@ -110,11 +118,13 @@ def _exactly(
             for values in found
         ]
     methods = [with_values(conditions.method, variables, values, digits) for values in found]
-    methods, complex_ones = list(dict.fromkeys(methods)), total - len(found)
-    others = f"{_counted(complex_ones, 'complex one')} left out" if complex_ones else "and no other"
-    if not methods:
-        return Solutions([], f"No real solution exists; {others}.", True)
+    methods, complex_ones = list(dict.fromkeys(methods)), total - len(found) - excluded
+    left_out = [_counted(complex_ones, "complex one")] * bool(complex_ones)
+    left_out += [f"{excluded} against the assumptions on the unknowns"] * bool(excluded)
+    others = f"{' and '.join(left_out)} left out" if left_out else "and no other"
     noun = "solution" if complex_too else "real solution"
+    if not methods:
+        return Solutions([], f"No {'admissible ' * bool(excluded)}{noun} exists; {others}.", True)
     return Solutions(methods, f"{_counted(len(methods), noun)}, {others}.", True)
 
 
@@ -143,39 +153,74 @@ def _by_search(
     best: int,
     executor: Any,
 ) -> Solutions:
-    problem, unknowns = conditions._problem, conditions.unknowns
+    coordinates = Coordinates(conditions.unknowns, complex_too)
+    problem = replace(conditions._problem, method=conditions.method.xreplace(coordinates.rule))
+    task = search.Task(problem, coordinates, _tolerance(problem))
     sizes = [min(search.BATCH, starts - n) for n in range(0, starts, search.BATCH)]
-    found, tried = _run(
-        [(problem, unknowns, complex_too, seed, *job) for job in enumerate(sizes)], executor
-    )
-    free = search.has_free_parameters(
-        search.scaled_residuals(problem.system, unknowns), len(unknowns)
-    )
-    points = search.distinct(found, 1e-2 if free else 1e-5)
-    methods, polished = [], 0
-    with suppress(KeyboardInterrupt):
-        for point in tracked(points[:best], "Solutions"):
-            start = point.real if np.abs(point.imag).max() < 1e-9 else point
-            if values := polish([problem.system], unknowns, start.tolist(), digits):
-                methods.append(with_values(conditions.method, unknowns, values, digits))
-            polished += 1
-    for point in points[polished:best]:  # interrupted: these stay in double precision
-        methods.append(
-            with_values(conditions.method, unknowns, [sp.sympify(x) for x in point.tolist()], 10)
-        )
-    methods = list(dict.fromkeys(methods))
+    found, tried = _run([(task, seed, *job) for job in enumerate(sizes)], executor)
+    free = search.has_free_parameters(task.functions()[0], len(coordinates.variables))
+    points, land = search.distinct(found, 1e-2 if free else 1e-5), task.landscape()
+    spots = [Spot(float(land.objective(x)[0][0]), x, int(free), not free) for x in points[:best]]
+    methods: dict[Splitting, Spot] = {}
+    interrupted = tried < starts
+    try:
+        with np.errstate(all="ignore"):
+            spots = separate([settle(land, x.point) for x in tracked(spots, "Minima")])
+        for spot in tracked(list(spots), "Solutions"):
+            if method := _polished(conditions, task, spot.point, digits):
+                methods.setdefault(method, spot)
+            del spots[0]
+    except KeyboardInterrupt:  # the rest stay in double precision
+        interrupted = True
+        for spot in separate(spots):
+            values = coordinates.values([sp.Float(x) for x in spot.point])
+            methods.setdefault(
+                with_values(conditions.method, conditions.unknowns, values, 10), spot
+            )
     verdict = _counted(len(methods), "solution") if methods else "None"
     verdict += f" found from {_counted(tried, 'start')}"
-    verdict += f", the best of {len(points)}" * (len(points) > best)
-    verdict += ", with free parameters at a least error norm to about 8 digits" * bool(
-        free and methods
-    )
-    verdict += ", before the search was interrupted" * (
-        tried < starts or polished < len(points[:best])
-    )
-    return Solutions(
-        methods, f"{verdict}. {'Others' if methods else 'Solutions'} may exist.", False
-    )
+    verdict += f", the best of {len(points)}" * (len(points) > best and not free)
+    verdict += _on_free_parameters(list(methods.values()))
+    verdict += ", before the search was interrupted" * interrupted
+    verdict += f". {'Others' if methods else 'Solutions'} may exist."
+    if (fewest := min((m.digits or digits for m in methods), default=digits)) < digits:
+        verdict += f" The conditions hold as far as {fewest} digits can tell."
+    return Solutions(methods, verdict, False)
+
+
+def _on_free_parameters(spots: list[Spot]) -> str:
+    if not any(x.freedom for x in spots):
+        return ""
+    if not any(x.settled for x in spots):
+        return ", with free parameters along which the error norm still falls"
+    text = ", with free parameters at a least error norm to about 8 digits"
+    text += " (but for the first, where it still falls)" * (not spots[0].settled)
+    return text + ", one for each valley of equal errors" * any(x.flat for x in spots)
+
+
+def _tolerance(problem: Problem) -> float:
+    """How nearly the conditions can hold, when the decimals of the ansatz are rounded."""
+    if problem.method.digits is None:
+        return search.SOLVED
+    slopes = sensitivities(*problem.system)
+    weight = problem.system[0].theory.alphabet.weight
+    total = math.hypot(*(x * math.factorial(weight(word)) for word, x in slopes.items()))
+    return search.SOLVED + min(float(trusted_error(problem.method.digits)) * total, 0.05)
+
+
+def _polished(
+    conditions: OrderConditions, task: search.Task, point: Array, digits: int
+) -> Splitting | None:
+    coordinates, start = task.coordinates, point.tolist()
+    gaps = task.functions()[2](point[None])[0]
+    touched = [x for x, gap in zip(coordinates.walls, gaps, strict=True) if gap < TOUCHING]
+    found = polish([task.problem.system], coordinates.variables, start, digits, touched)
+    if found is None:
+        found = polish_with_decimals(task.problem, coordinates.variables, start, touched)
+        digits = min(digits, conditions.method.digits or digits)
+    if found is None or not admits(conditions.unknowns, values := coordinates.values(found)):
+        return None
+    return with_values(conditions.method, conditions.unknowns, values, digits)
 
 
 def _run(jobs: list[tuple[Any, ...]], executor: Any) -> tuple[list[Any], int]:
