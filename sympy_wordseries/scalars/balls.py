@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -15,6 +16,7 @@ from .numbers import approximate, to_fmpq
 
 Point = Mapping[Any, Any]
 PRECISIONS = (128, 1024, 8192)  # bits, tried in turn until a ball decides
+MAX_CANCELLED_BITS = 32768
 _LOCK = threading.RLock()  # FLINT's working precision is global
 
 
@@ -46,6 +48,26 @@ def enclosures(expr: Any, point: Point) -> Iterator[acb]:
     """Ever tighter balls around the value at the point."""
     balls = (enclosure(expr, point, bits) for bits in PRECISIONS)
     return (ball for ball in balls if ball is not None)
+
+
+def accurate_parts(number: Any, bits: int) -> tuple[arb, arb] | None:
+    """The real and imaginary parts of a constant, to `bits`; None if no ball settles them.
+
+    A part is 0 if it is far below the rounding of the other, or below every float in use.
+    """
+    ball = None
+    for extra in (32, 256, 2048, MAX_CANCELLED_BITS):
+        if (ball := enclosure(number, {}, bits + extra)) is None:
+            continue
+        parts = (ball.real, ball.imag)
+        settled = [x.rel_accuracy_bits() > bits + 8 for x in parts]
+        if all(settled) or (extra > 256 and ball.rel_accuracy_bits() > bits + 1024):
+            real, imaginary = (
+                x.mid() if ok else arb() for x, ok in zip(parts, settled, strict=True)
+            )
+            return real, imaginary
+    tiny = ball is not None and abs(ball) < arb(2) ** -(MAX_CANCELLED_BITS // 4)
+    return (arb(), arb()) if tiny else None
 
 
 def _ball(expr: Any, known: dict[Any, acb]) -> acb:
@@ -80,8 +102,13 @@ def _rational_power(base: acb, p: int, q: int) -> acb:
 def _root(number: Any) -> acb:
     """FLINT isolates all the roots; SymPy's approximation only says which of them is meant."""
     polynomial = fmpq_poly([to_fmpq(c) for c in reversed(number.poly.all_coeffs())])
-    guess = acb(*(to_fmpq(sp.Float(x)) for x in approximate(number, 40, 40).as_real_imag()))
+    guess = acb(*_rough_parts(number))
     return min((z for z, _ in polynomial.complex_roots()), key=lambda z: abs(z - guess).mid())
+
+
+@lru_cache(maxsize=256)
+def _rough_parts(root: Any) -> tuple[fmpq, ...]:
+    return tuple(to_fmpq(x) for x in approximate(root, 40, 40).as_real_imag())
 
 
 def _branch(expr: Any, known: dict[Any, acb]) -> Any:

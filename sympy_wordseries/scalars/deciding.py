@@ -10,9 +10,9 @@ from typing import Any, Literal
 import sympy as sp
 
 from .balls import Point, enclosures
+from .exact import cancels
 from .identities import vanishes
 from .numbers import rationalized
-from .rings import ring_of
 
 Plain = Literal["real", "positive"] | None  # what symbols are, where their assumptions allow it
 
@@ -22,11 +22,7 @@ def is_zero(expr: Any) -> bool | None:
     expr = rationalized(sp.sympify(expr))
     if expr.is_Rational:
         return bool(expr == 0)
-    return True if _cancels(expr) else vanishes(expr, _cancels)
-
-
-def _cancels(expr: Any) -> bool:
-    return not ring_of([expr])(expr)
+    return True if cancels(expr) else vanishes(expr, cancels)
 
 
 def is_real(expr: Any, symbols: Plain = None) -> bool | None:
@@ -43,6 +39,15 @@ def is_real(expr: Any, symbols: Plain = None) -> bool | None:
         return True
     gap = sp.factor_terms(sp.expand((expr - mirrored) / sp.I))
     return False if gap.is_nonzero or is_zero(expr + mirrored) else None
+
+
+def has_real_constants(expr: Any) -> bool:
+    """Whether every number in it is proved real, so that a formula made from it needs no i."""
+    if expr.is_Number or not isinstance(expr, sp.Basic):
+        return True
+    if isinstance(expr, sp.Expr) and expr.is_number:
+        return _is_real_number(rationalized(expr)) is True
+    return all(map(has_real_constants, expr.args))
 
 
 def _is_real_number(number: Any) -> bool | None:

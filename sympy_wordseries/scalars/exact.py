@@ -1,188 +1,98 @@
-"""Rational functions on FLINT in the generators that `seeds` finds."""
+"""Rational functions in the generators that `seeds` finds, with zero tests and a writer."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
-from weakref import WeakValueDictionary
 
-import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
-from flint.utils.flint_exceptions import DomainError
+from flint import acb, fmpq
 
 from ..errors import WordSeriesError, brief
-from .base import K, Ring, add_up
-from .floating import FloatRing, context_with, evaluate
-from .generators import Generators
-from .numbers import Scalar, dyadic, to_fmpq, to_rational, vanishes
-from .quotient import Denominator, Factor, Quotient
-from .seeds import Needs, Seed, decompose
+from .arithmetic import Arithmetic, ZeroDivisorError
+from .balls import PRECISIONS, Point, enclosure, working_bits
+from .base import Ring
+from .floating import FloatRing
+from .identities import is_zero_at_samples, sample_points, vanishes, with_sample_functions
+from .numbers import Scalar, rationalized, to_rational
+from .seeds import IMAGINARY_UNIT, Needs
+from .tower import generators_for
 from .writing import Writer
 
-MAX_FACTORED_DEGREE = 400  # beyond it, factoring costs more than the cancellations save
-MAX_QUOTIENT_DEGREE = 10_000
 KEPT_GUARD_BITS = 24  # few enough that conjugate floats round alike, and then cancel exactly
 
 
-class ExactRing(Ring):
-    """Elements are int, fmpq, fmpq_mpoly or Quotient, whichever is enough.
-
-    Floats that come with symbols are held here too, as rationals, and rounded on the way out.
-    """
+class ExactRing(Arithmetic):
+    """Its generators have all their relations and scales before it exists."""
 
     def __init__(self, needs: Needs, guard: int) -> None:
-        self.needs, self.precision, self.guard = needs, needs.precision, guard
-        self.generators = Generators(needs)
-        self.context = self.generators.context
-        self._factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
-        self.generators.impose_relations(self)
+        super().__init__(needs, guard, generators_for(needs, guard))
+        self._balls: dict[int, acb | None] = {}
+        for scale in self.generators.scale_polynomials.values():
+            self.require_nonzero(scale)
 
     @cached_property
     def writer(self) -> Writer:
-        return Writer(self)
-
-    def __call__(self, expr: Any) -> Scalar:
-        try:
-            return self.tidy(self._convert(expr, {}))
-        except ZeroDivisionError:
-            raise WordSeriesError(f"{brief(expr)} divides by zero.") from None
-
-    def _convert(self, expr: Any, known: dict[Any, Scalar]) -> Scalar:
-        if expr.is_Rational or expr.is_Float:
-            return to_fmpq(expr)
-        if expr.is_Add:
-            return _pairwise_sum([self._convert(term, known) for term in expr.args])
-        if expr.is_Mul:
-            return math.prod(self._convert(factor, known) for factor in expr.args)
-        if expr not in known:
-            known[expr] = self._convert_atom(expr, known)
-        return known[expr]
-
-    def _convert_atom(self, atom: Any, known: dict[Any, Scalar]) -> Scalar:
-        if self.precision is not None and atom is not sp.I and atom.is_number:
-            return self.from_float(evaluate(atom, self.precision + self.guard))
-        if atom.is_Pow and atom.exp.is_Integer:
-            return self.power(self.tidy(self._convert(atom.base, known)), int(atom.exp))
-        cofactor, powers = decompose(atom)
-        factors = (self.seed_power(seed, exponent) for seed, exponent in powers)
-        return math.prod(factors, start=self._convert(cofactor, known))
-
-    def seed_power(self, seed: Seed, exponent: Fraction) -> Scalar:
-        if seed not in self.generators.roots and seed.base.is_number:  # floats made it numeric
-            return self._convert(seed.power(exponent), {})
-        count = exponent / self.needs.units[seed]
-        assert count.denominator == 1, "the ring was built without this expression"
-        return self.power(self.tidy(self.generators.roots[seed]), count.numerator)
-
-    def from_float(self, number: Any) -> Scalar:
-        real = dyadic(number.real._mpf_)
-        return real + dyadic(number.imag._mpf_) * self(sp.I) if number.imag else real
+        return Writer(self, lambda expr: vanishes(expr, cancels) is True)
 
     def to_expr(self, x: Scalar) -> Any:
         if self.precision is None and type(x) in (int, fmpq):
             return to_rational(x)
         return self.writer.expression(x)
 
-    def rational(self, numerator: int, denominator: int = 1) -> Scalar:
-        return fmpq(numerator, denominator)
-
-    def polynomial(self, x: Scalar) -> Any:
-        return x if type(x) is fmpq_mpoly else self.context.constant(x)
-
-    def parts(self, x: Scalar) -> tuple[Any, Denominator]:
-        if type(x) is Quotient:
-            return x.numerator, x.denominator
-        return self.polynomial(x), {}
-
-    def tidy(self, x: Scalar) -> Scalar:
-        if type(x) is fmpq_mpoly:
-            return self.generators.reduce(x)
-        if type(x) is not Quotient:
-            return x
-        numerator, denominator = self.generators.reduce(x.numerator), {}
-        if not numerator:
-            return numerator
-        for factor, power in x.denominator.items():
-            if factor.generator is not None:  # its power may be far too high to count down
-                common = min(power, int(numerator.term_content().degrees()[factor.generator]))
-                if common:
-                    numerator, power = numerator // factor.polynomial**common, power - common
-            else:
-                while power and (cancelled := self._divided(numerator, factor)) is not None:
-                    numerator, power = cancelled, power - 1
-            if power:
-                denominator[factor] = power
-        return Quotient(numerator, denominator) if denominator else numerator
-
-    def _divided(self, numerator: Any, factor: Factor) -> Any:
-        if len(numerator) == 1 or numerator.total_degree() > MAX_QUOTIENT_DEGREE * factor.degree:
-            return None  # (z**n - 1)/(z - 1) is shorter as it is
-        if factor.constrained or factor.degree > MAX_FACTORED_DEGREE:  # FLINT's test would be dense
-            quotient, rest = divmod(numerator, factor.polynomial)
-            return None if self.generators.reduce(rest) else self.generators.reduce(quotient)
-        try:
-            return numerator / factor.polynomial
-        except DomainError:
-            return None
-
-    def merge(self, parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
-        if self.generators.expressions:
-            return super().merge(parts)
-        return {key: x for key, x in add_up(parts).items() if x}
-
     def is_zero(self, x: Scalar) -> bool:
         x = self.tidy(x)
-        if not x or self.precision is not None or type(x) in (int, fmpq):
+        if not x or not self.generators.opaque:
             return not x
-        numerator, _ = self.parts(x)
-        doubtful = self.generators.uses(numerator, self.generators.opaque)
-        return doubtful and len(numerator) > 1 and vanishes(self.to_expr(numerator))
+        doubtful = self._doubtful(self.parts(x)[0])
+        return doubtful is not None and vanishes(doubtful, cancels) is True
 
-    def inverse(self, x: Scalar) -> Scalar:
-        numerator, denominator = self.parts(self.tidy(x))
-        if self.is_zero(numerator):
-            raise ZeroDivisionError
-        constant = numerator.is_constant()
-        result = 1 / numerator.leading_coefficient() if constant else self._reciprocal(numerator)
-        for factor, power in denominator.items():
-            result = result * factor.polynomial**power
-        return self.tidy(result)
+    def require_nonzero(self, polynomial: Any) -> None:
+        """A divisor that is zero at every sample is refused, even if no proof is found."""
+        super().require_nonzero(polynomial)
+        doubtful = self._doubtful(polynomial)
+        if doubtful is None:
+            return
+        at_samples = is_zero_at_samples(doubtful)
+        if at_samples or (at_samples is None and vanishes(doubtful, cancels)):
+            raise ZeroDivisorError(
+                f"The divisor {brief(self.to_expr(polynomial))} is zero, or cannot be told from "
+                "zero. Simplify it, or choose other values."
+            )
 
-    def rounded(self, x: Scalar) -> Scalar:
-        """An approximate number as a dyadic one, so that denominators do not pile up."""
-        if self.precision is None or type(x) is not fmpq_mpoly or len(x) != 1:
-            return x
-        context, number = context_with(self.precision + self.guard), x.leading_coefficient()
-        return x / number * dyadic((context.mpf(int(number.p)) / int(number.q))._mpf_)
+    def _doubtful(self, polynomial: Any) -> Any:
+        """As an expression, if it may be zero by an identity that the ring does not know."""
+        generators = self.generators
+        suspects = generators.opaque if len(polynomial) > 1 else generators.may_vanish
+        if not generators.uses(polynomial, suspects) or self._is_nonzero_at_sample(polynomial):
+            return None
+        return rationalized(generators.as_expr(polynomial))
 
-    def _reciprocal(self, polynomial: Any) -> Scalar:
-        unit = self.generators.leading_number(polynomial)
-        result = self.generators.field.inverse(unit)
-        content, factors = factorized(self.generators.reduce(polynomial * result))
-        result = result / content
-        for factor, power in factors:
-            radical = self.generators.radical_reciprocal(factor)
-            if radical is None:
-                result = result * Quotient(self.polynomial(1), {self._factor(factor): power})
-            else:
-                cofactor, radicand = radical
-                result = result * self.power(cofactor * self.inverse(radicand), power)
-        return result
+    def _is_nonzero_at_sample(self, polynomial: Any) -> bool:
+        balls: dict[int, Any] = {
+            i: self._ball(i) for i, degree in enumerate(polynomial.degrees()) if degree > 0
+        }
+        if any(ball is None for ball in balls.values()):
+            return False
+        with working_bits(PRECISIONS[0]):
+            terms = (
+                math.prod((x ** monomial[i] for i, x in balls.items() if monomial[i]), start=acb(c))
+                for monomial, c in polynomial.terms()
+            )
+            return not sum(terms, acb()).contains(0)
 
-    def _factor(self, polynomial: Any) -> Factor:
-        constrained = self.generators.uses(polynomial, self.generators.constrained)
-        return self._factors.setdefault(str(polynomial), Factor(polynomial, constrained))
+    def _ball(self, index: int) -> acb | None:
+        if index not in self._balls:
+            value = self.generators.expressions[index] * self.generators.scales[index]
+            self._balls[index] = enclosure(with_sample_functions(value), self._point, PRECISIONS[0])
+        return self._balls[index]
 
-    def magnitude(self, x: Scalar) -> Any:
-        def size(polynomial: Any) -> Any:
-            total = sum(map(abs, polynomial.coeffs()), fmpq())
-            return context_with(53).mpf(int(total.p)) / int(total.q)
-
-        numerator, denominator = self.parts(x)
-        return size(numerator) / math.prod(size(f.polynomial) ** k for f, k in denominator.items())
+    @cached_property
+    def _point(self) -> Point:
+        symbols = set().union(*(x.free_symbols for x in self.generators.expressions))
+        return next(sample_points(x for x in symbols if x.is_Symbol), {})
 
     def lifter(self, source: Ring) -> Callable[[Scalar], Scalar]:
         if source is self:
@@ -190,63 +100,17 @@ class ExactRing(Ring):
         if isinstance(source, FloatRing):
             return lambda x: self.from_float(source.trimmed(x, source.precision + KEPT_GUARD_BITS))
         assert isinstance(source, ExactRing)
-        images = [
-            self.tidy(self.seed_power(seed, source.needs.units[seed]) * self(scale))
-            for seed, scale in zip(source.generators.seeds, source.generators.scales, strict=True)
-        ]
+        images = [self.seed_power(x, source.needs.units[x]) for x in source.generators.seeds]
+        for index, scale in source.generators.scale_polynomials.items():
+            images[index] = self.tidy(images[index] * self.composed(scale, images))
         return self.mapping(source, images)
 
-    def mapping(self, source: ExactRing, images: list[Scalar]) -> Callable[[Scalar], Scalar]:
-        """The homomorphism that sends the generators of `source` to `images`."""
-        reciprocals: dict[Factor, Scalar] = {}
 
-        def apply(x: Scalar) -> Scalar:
-            if type(x) in (int, fmpq):
-                return x
-            numerator, denominator = source.parts(x)
-            result = self._composed(numerator, images)
-            for factor, power in denominator.items():
-                if factor not in reciprocals:
-                    reciprocals[factor] = self.inverse(self._composed(factor.polynomial, images))
-                result = result * self.power(reciprocals[factor], power)
-            return self.tidy(result)
-
-        return apply
-
-    def _composed(self, polynomial: Any, images: list[Scalar]) -> Scalar:
-        """Substitute on FLINT; a spare variable for each fraction stands for its denominator."""
-        if polynomial.is_constant():
-            return polynomial.leading_coefficient() if polynomial else 0
-        degrees = polynomial.degrees()
-        fractions = [i for i, x in enumerate(images) if type(x) is Quotient and degrees[i] > 0]
-        numerators = [self.parts(x)[0] for x in images]
-        denominator: Any = 1
-        if fractions:
-            spare = fmpq_mpoly_ctx.get(("x", len(images) + len(fractions)), "lex")
-            polynomial = spare.from_dict(
-                {(*m, *(degrees[i] - m[i] for i in fractions)): c for m, c in polynomial.terms()}
-            )
-            one = self.polynomial(1)
-            for i in fractions:
-                factors = images[i].denominator
-                numerators.append(Quotient(one, {}).numerator_over(factors))
-                denominator *= Quotient(one, {f: k * int(degrees[i]) for f, k in factors.items()})
-        return polynomial.compose(*numerators, ctx=self.context) * denominator
-
-
-def factorized(polynomial: Any) -> tuple[fmpq, list[tuple[Any, int]]]:
-    if polynomial.total_degree() <= MAX_FACTORED_DEGREE:
-        content, factors = polynomial.factor()
-        return content, [(factor, int(power)) for factor, power in factors]
-    monomial = polynomial.term_content()
-    rest = polynomial / monomial
-    content, gens = rest.leading_coefficient(), polynomial.context().gens()
-    factors = [(gen, int(k)) for gen, k in zip(gens, monomial.degrees(), strict=True) if k]
-    return content, factors + ([] if rest.is_constant() else [(rest / content, 1)])
-
-
-def _pairwise_sum(terms: list[Scalar]) -> Scalar:
-    """Adding one term at a time would copy a long polynomial once for each of its terms."""
-    while len(terms) > 1:
-        terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
-    return terms[0]
+def cancels(expr: Any) -> bool:
+    """Whether arithmetic alone, with the relations among the generators, makes it zero."""
+    needs = Needs({IMAGINARY_UNIT: Fraction(1)})
+    try:
+        needs.scan([expr])
+        return not Arithmetic(needs, 0, generators_for(needs, 0))(expr)
+    except WordSeriesError:  # it divides by zero
+        return False

@@ -11,6 +11,7 @@ import sympy as sp
 from mpmath import libmp
 
 from ..errors import WordSeriesError, brief
+from .balls import accurate_parts
 from .base import K, Ring, add_up
 from .numbers import Scalar, approximate, decimal_value, digits_of, rationalized
 from .seeds import Needs
@@ -30,11 +31,16 @@ def evaluate(expr: Any, bits: int) -> Any:
     if expr.is_Rational or expr.is_Float:
         exact = decimal_value(expr) if expr.is_Float else expr
         return context.mpf(exact.numerator) / exact.denominator
+    if (middle := accurate_parts(expr, bits)) is not None:
+        real, imaginary = (context.mpf(tuple(map(int, x.man_exp()))) for x in middle)
+        return context.mpc(real, imaginary) if imaginary else real
     digits = digits_of(bits)
     parts = approximate(rationalized(expr), digits + 3, 3 * digits + 300).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         raise WordSeriesError(f"{brief(expr)} has no finite numerical value.")
     # A Float of one bit is SymPy's way to say that the terms cancelled completely.
+    if not any(x.is_Float and x._prec > 1 for x in parts) and any(parts):
+        raise WordSeriesError(f"{brief(expr)} cancels too far to be evaluated. Simplify it.")
     real, imaginary = (context.mpf(x._mpf_) if x.is_Float and x._prec > 1 else 0 for x in parts)
     return context.mpc(real, imaginary) if imaginary else context.mpf(real)
 

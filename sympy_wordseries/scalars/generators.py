@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy as sp
-from flint import fmpq_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly_ctx
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from .number_field import NumberField
-from .numbers import Scalar, to_fmpq
-from .quotient import Quotient
+from .numbers import Scalar
+from .quotient import Factor
 from .seeds import (
     ALGEBRAIC,
     EXPONENTIAL,
-    FREE,
     IMAGINARY_UNIT,
     RADICAL,
     ROOT_OF_UNITY,
     Needs,
     Seed,
 )
-
-if TYPE_CHECKING:
-    from .exact import ExactRing
 
 
 class Generators:
@@ -43,11 +42,14 @@ class Generators:
         self.roots: dict[Seed, Scalar] = dict(zip(self.seeds, self.gens, strict=True))
         # The root of a fraction is held times the fraction's denominator, to keep it integral.
         self.scales: list[Any] = [sp.S.One] * len(self.seeds)
+        self.scale_polynomials: dict[int, Any] = {}  # inner roots first
         self.field = NumberField(self.context)
         self.radicands: dict[int, Any] = {}
         self.opaque = {i for i, seed in enumerate(self.seeds) if not _is_understood(seed)}
+        self.may_vanish = {i for i in self.opaque if _may_vanish(self.seeds[i])}
         self.constrained: set[int] = set()
         self._relations: list[tuple[int, int, Any]] = []
+        self._factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
 
     def index(self, seed: Seed) -> int | None:
         return self.seeds.index(seed) if seed in self.roots else None
@@ -65,56 +67,24 @@ class Generators:
                     degrees = polynomial.degrees()
         return polynomial
 
-    def impose_relations(self, ring: ExactRing) -> None:
-        for index in reversed(range(len(self.seeds))):
-            kind = self.seeds[index].kind
-            if kind == ALGEBRAIC:
-                self._adjoin_number(index, ring)
-            elif kind == RADICAL:
-                self._adjoin_radical(index, ring)
-
-    def _impose(self, index: int, relation: Any) -> None:
+    def impose(self, index: int, relation: Any) -> None:
         self._relations.insert(0, (index, int(relation.degrees()[index]), relation))
         self.constrained.add(index)
 
-    def _adjoin_number(self, index: int, ring: ExactRing) -> None:
-        seed, gen, number = self.seeds[index], self.gens[index], self.expressions[index]
-        degree = self.units[seed].denominator
-        if seed == IMAGINARY_UNIT:
-            relation = gen**2 + 1
-        elif seed == ROOT_OF_UNITY:
-            if degree > 1000:
-                self.opaque.add(index)
-                return
-            relation = _univariate(fmpz_poly.cyclotomic(2 * degree).coeffs(), gen)
-        elif _is_named_number(seed.base):
-            minimal = sp.minimal_polynomial(seed.base, polys=True).monic().all_coeffs()
-            relation = _univariate([to_fmpq(c) for c in reversed(minimal)], gen**degree)
-        else:
-            radicand = ring(seed.base)
-            if type(radicand) is Quotient or self.uses(ring.polynomial(radicand), self.opaque):
-                self.opaque.add(index)
-                return
-            relation = gen**degree - radicand
-        # Real roots of distinct primes are independent of each other, and of i.
-        if _depth(seed) <= 0:
-            self.field.adjoin(index, number, relation)
-        elif not self.field.adjoin_root(index, number, relation):
-            self.opaque.add(index)
-            return
-        self._impose(index, self.field.relations[index])
+    def unscaled(self) -> Generators:
+        """Each generator as the radical itself, without the relations that scales have entered."""
+        plain, scaled = copy.copy(self), list(self.scale_polynomials)
+        plain.scales, plain.scale_polynomials = [sp.S.One] * len(self.seeds), {}
+        plain.roots = dict(zip(self.seeds, self.gens, strict=True))
+        plain._relations = [x for x in self._relations if not self.uses(x[2], scaled)]
+        plain.constrained = {index for index, _, _ in plain._relations}
+        plain.radicands = {i: x for i, x in self.radicands.items() if i in plain.constrained}
+        return plain
 
-    def _adjoin_radical(self, index: int, ring: ExactRing) -> None:
-        seed, gen = self.seeds[index], self.gens[index]
-        degree = self.units[seed].denominator
-        radicand, denominator = ring.parts(ring(seed.base))
-        if denominator:
-            scale = Quotient(ring.polynomial(1), {}).numerator_over(denominator)
-            radicand = self.reduce(radicand * scale ** (degree - 1))
-            self.roots[seed] = Quotient(gen, denominator)
-            self.scales[index] = self.as_expr(scale)
-        self.radicands[index] = radicand
-        self._impose(index, gen**degree - radicand)
+    def factor(self, polynomial: Any) -> Factor:
+        """The one object that stands for this polynomial in denominators."""
+        constrained = self.uses(polynomial, self.constrained)
+        return self._factors.setdefault(str(polynomial), Factor(polynomial, constrained))
 
     def as_expr(self, polynomial: Any) -> Any:
         """Term by term, with no care for looks or speed."""
@@ -150,36 +120,65 @@ class Generators:
         return None
 
 
-def _univariate(coefficients: list[Any], variable: Any) -> Any:
-    return sum(c * variable**k for k, c in enumerate(coefficients))
-
-
-def _is_named_number(base: Any) -> bool:
+def is_named_number(base: Any) -> bool:
     return base is sp.TribonacciConstant or isinstance(base, sp.CRootOf)
 
 
-def _depth(seed: Seed) -> int:
+def depth(seed: Seed) -> int:
     """Larger for a root than for any root under it."""
     if seed == IMAGINARY_UNIT:
         return -1
     if seed.base.is_Integer:
         return int(seed == ROOT_OF_UNITY)
-    return 2 + (0 if _is_named_number(seed.base) else len(list(sp.preorder_traversal(seed.base))))
+    return 2 + (0 if is_named_number(seed.base) else len(list(sp.preorder_traversal(seed.base))))
 
 
 def _position(seed: Seed) -> tuple[Any, ...]:
     if seed.kind in (RADICAL, ALGEBRAIC):
-        return 2 * (seed.kind == ALGEBRAIC), -_depth(seed), sp.default_sort_key(seed.base)
+        return 2 * (seed.kind == ALGEBRAIC), -depth(seed), sp.default_sort_key(seed.base)
     return 1, int(seed.kind == EXPONENTIAL), sp.default_sort_key(seed.base)
 
 
 def _is_understood(seed: Seed) -> bool:
     """Whether the ring knows every identity that the generator takes part in."""
-    if seed.kind != FREE:
-        return seed.kind != RADICAL
-    base = seed.base
-    if isinstance(base, (sp.Derivative, sp.Subs)):
-        return bool(base.has(AppliedUndef))
+    if seed.kind == EXPONENTIAL:
+        return _is_plain_exponent(seed.base)
+    return seed.kind == ALGEBRAIC or (seed.kind != RADICAL and _is_independent(seed.base))
+
+
+def _is_independent(base: Any) -> bool:
+    if isinstance(base, sp.Derivative):
+        return isinstance(base.expr, AppliedUndef) and _is_independent(base.expr)
+    if isinstance(base, sp.Subs):
+        return _is_independent(base.expr) and all(map(_is_canonical, base.point))
+    if isinstance(base, AppliedUndef):
+        return all(map(_is_canonical, base.args))
     if isinstance(base, sp.log):
         return bool(base.args[0].is_Integer)
-    return bool(base.is_Symbol or base is sp.pi or isinstance(base, (AppliedUndef, sp.Indexed)))
+    return bool(base is sp.pi or isinstance(base, MatrixElement) or base.is_Symbol) and (
+        not base.is_zero
+    )
+
+
+def _is_canonical(argument: Any) -> bool:
+    """Whether it is an expanded polynomial, so that no other argument has its value."""
+    factors = (x for term in sp.Add.make_args(argument) for x in sp.Mul.make_args(term))
+    return all(x.is_Atom or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer) for x in factors)
+
+
+def _is_plain_exponent(exponent: Any) -> bool:
+    """Not so in exp(1/(1 + a)) exp(a/(1 + a)) = e, or in exp(i pi n)**2 = 1 for an integer n."""
+    symbols = exponent.free_symbols
+    if symbols and exponent.has(sp.pi) and all(x.is_rational for x in symbols):
+        return False
+    powers = (x.as_base_exp() for x in sp.Mul.make_args(exponent))
+    return all(
+        power.is_Rational
+        and (base.is_Integer or (_is_independent(base) and not isinstance(base, sp.log)))
+        for base, power in powers
+    )
+
+
+def _may_vanish(seed: Seed) -> bool:
+    """Whether the generator alone is worth a zero test, as log(cosh(x)**2 - sinh(x)**2) is."""
+    return seed.kind != EXPONENTIAL and not seed.base.has(sp.Integral, sp.Sum, sp.Product)

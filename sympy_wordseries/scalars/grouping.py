@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .arithmetic import Arithmetic
 from .numbers import Scalar
 from .quotient import Quotient
-
-if TYPE_CHECKING:
-    from .exact import ExactRing
 
 
 def grouped(polynomial: Any, indices: Sequence[int]) -> dict[tuple[int, ...], Any]:
@@ -26,7 +24,7 @@ def grouped(polynomial: Any, indices: Sequence[int]) -> dict[tuple[int, ...], An
 
 
 def laurent_coefficients(
-    ring: ExactRing, x: Scalar, indices: Sequence[int]
+    ring: Arithmetic, x: Scalar, indices: Sequence[int]
 ) -> dict[tuple[int, ...], Scalar]:
     """As `grouped`, for a fraction that has these generators below only as a monomial."""
     numerator, denominator = ring.parts(x)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import random
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -11,10 +13,13 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction, InverseHyperbolicFunction
 from sympy.functions.elementary.trigonometric import InverseTrigonometricFunction
 
-from .balls import Point, enclosures
+from .balls import Point, enclosure, enclosures
+from .nested_integrals import coefficients_of_integrals
 
 MAX_SIMPLIFIED_OPERATIONS = 400  # beyond it, SymPy's simplify can take minutes
+INVERSES = (InverseTrigonometricFunction, InverseHyperbolicFunction)
 SAMPLES = 4
+_REAL = sp.Dummy(real=True)
 
 
 def vanishes(expr: Any, cancels: Callable[[Any], bool]) -> bool | None:
@@ -23,6 +28,11 @@ def vanishes(expr: Any, cancels: Callable[[Any], bool]) -> bool | None:
         return True
     if is_zero_at_samples(expr) is False:
         return False
+    if expr.has(sp.Integral):
+        parts = coefficients_of_integrals(expr)
+        return True if parts is not None and all(map(cancels, parts)) else None
+    if expr.is_number and _is_sum_of_logarithms_of_one(expr, cancels):
+        return True
     return True if any(form == 0 or cancels(form) for form in _other_forms(expr)) else None
 
 
@@ -59,18 +69,21 @@ def _sample_value(symbol: Any, n: int, trial: int) -> Any:
 
 
 def with_sample_functions(expr: Any) -> Any:
-    """With polynomials for undefined functions, which differ from argument to argument."""
-    unknown = sorted({f.func for f in expr.atoms(AppliedUndef)}, key=str)
-    if any(set(f.default_assumptions) - set(sp.Dummy(real=True).assumptions0) for f in unknown):
-        return expr
-    for n, function in enumerate(unknown):
-        expr = expr.replace(function, lambda *x, n=n: _sample_function(n, x))
+    """With a polynomial for each undefined function, which treats each argument differently."""
+    unknown = {f.func for f in expr.atoms(AppliedUndef)}
+    for function in filter(_may_be_polynomial, unknown):
+        expr = expr.replace(function, partial(_sample_function, function.__name__))
     return expr.doit() if unknown and not _has_hard_integral(expr) else expr
 
 
-def _sample_function(n: int, arguments: tuple[Any, ...]) -> Any:
+def _may_be_polynomial(function: Any) -> bool:
+    return set(function.default_assumptions.items()) <= set(_REAL.assumptions0.items())
+
+
+def _sample_function(name: str, *arguments: Any) -> Any:
+    weights = random.Random(name)
     mixed = sum(x * sp.Rational(j + 2, 2 * j + 2) for j, x in enumerate(arguments))
-    return sum(sp.Rational(sp.prime(5 * n + k + 2), k + 7) * mixed**k for k in range(5))
+    return sum(sp.Rational(weights.randrange(20, 200), 97) * mixed**k for k in range(5))
 
 
 def _has_hard_integral(expr: Any) -> bool:
@@ -91,16 +104,34 @@ def _other_forms(expr: Any) -> Iterator[Any]:
         yield expr
     expr = _with_plain_arguments(expr)
     yield expr.replace(_is_of(HyperbolicFunction), lambda x: x.rewrite(sp.exp))
-    if expr.has(sp.Integral):
-        return
     if sp.count_ops(expr) > MAX_SIMPLIFIED_OPERATIONS:
         return
-    if expr.has(InverseTrigonometricFunction, InverseHyperbolicFunction):
+    if expr.has(*INVERSES):
         yield sp.expand_trig(expr)
+        yield _in_logarithms(expr)
     try:
         yield sp.simplify(expr)
     except (TypeError, ValueError, NotImplementedError, sp.PolynomialError):
         return
+
+
+def _in_logarithms(expr: Any) -> Any:
+    return expr.replace(_is_of(INVERSES), lambda x: x.rewrite(sp.log))
+
+
+def _is_sum_of_logarithms_of_one(number: Any, cancels: Callable[[Any], bool]) -> bool:
+    """As atan(1/2) + atan(1/3) - pi/4: a small x is zero if exp(x) or exp(i x) is 1."""
+    if not number.has(sp.log, *INVERSES):
+        return False
+    terms = sp.expand_mul(_in_logarithms(number)).as_content_primitive()[1]
+    multiples = [abs(term.as_coeff_Mul()[0]) for term in sp.Add.make_args(terms)]
+    size = enclosure(terms, {}, 1024)
+    if size is None or not abs(size) < 1 or max(multiples) > 1000:
+        return False
+    return any(
+        cancels(sp.Mul(*(sp.exp(unit * x) for x in sp.Add.make_args(terms))) - 1)
+        for unit in (1, sp.I)
+    )
 
 
 def _is_of(kind: Any) -> Callable[[Any], bool]:

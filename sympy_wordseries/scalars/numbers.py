@@ -119,36 +119,3 @@ def approximate(expr: Any, digits: int, max_digits: int) -> Any:
     """``evalf``, but roots of polynomials by the secant method: bisection takes minutes."""
     roots = {root: root.eval_approx(max_digits) for root in expr.atoms(sp.CRootOf)}
     return expr.xreplace(roots).evalf(digits, maxn=max_digits)
-
-
-def vanishes(expr: Any) -> bool:
-    """The slow zero test, for functions whose identities the rings do not know."""
-    if expr.has(sp.Integral):
-        return _vanishes_on_polynomials(expr)
-    if expr.is_number:
-        return _is_lost_in_cancellation(expr)
-    symbols = sorted(expr.free_symbols, key=sp.default_sort_key)
-    sample = expr.subs({x: sp.Rational(sp.prime(n + 9), 37) for n, x in enumerate(symbols)})
-    if sample.is_number and is_finite(sample) and not _is_lost_in_cancellation(sample):
-        return False
-    return bool(sp.simplify(expr) == 0)
-
-
-def _is_lost_in_cancellation(number: Any) -> bool:
-    # A true value, however small, stays put when the precision doubles; rounding noise does not.
-    coarse, fine = (approximate(number, digits, digits + 20) for digits in (60, 140))
-    size, change = abs(fine), abs(fine - coarse)
-    if not (size.is_Number and change.is_Number):
-        return False
-    return bool(size == 0 or size._prec < 10 or change > size / 1000)
-
-
-def _vanishes_on_polynomials(expr: Any) -> bool:
-    """Identities among iterated integrals hold whatever the integrands are."""
-    unknown = sorted({f.func for f in expr.atoms(sp.core.function.AppliedUndef)}, key=str)
-    for n, function in enumerate(unknown):
-        weights = [sp.Rational(sp.prime(5 * n + k + 2), k + 7) for k in range(5)]
-        expr = expr.replace(
-            function, lambda *x, w=weights: sum(c * sum(x) ** k for k, c in enumerate(w))
-        )
-    return bool(unknown) and sp.expand(expr.doit()) == 0

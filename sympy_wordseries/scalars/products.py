@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -11,10 +11,8 @@ from .cyclotomic import Factors, regrouped, uncancelled
 from .grouping import grouped
 from .numbers import Scalar, digits_of, to_rational
 from .polynomials import sparse_terms
+from .powers import PowerWriter, with_one_exponential
 from .seeds import IMAGINARY_UNIT
-
-if TYPE_CHECKING:
-    from .writing import Writer
 
 MAX_FACTORED_TERMS = 400
 Phase = tuple[int, ...]  # twice the exponents of the angular generators, as halves occur
@@ -23,28 +21,16 @@ Phase = tuple[int, ...]  # twice the exponents of the angular generators, as hal
 class ProductWriter:
     """Each factor is centred on its mean phase, so that a real one comes out in real terms."""
 
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: PowerWriter) -> None:
         self.writer, self.ring, self.generators = writer, writer.ring, writer.generators
         self.exponentials, self.angles = writer.exponentials, writer.angles
-
-    def _unscaled(self, x: Scalar) -> tuple[Any, Factors]:
-        """Numerator and denominator, with each radical's generator read as the radical itself."""
-        numerator, denominator = self.ring.parts(x)
-        below = [(factor.polynomial, power) for factor, power in denominator.items()]
-        for index in self.writer.scaled:
-            images = list(self.generators.gens)
-            images[index] *= self.ring.polynomial(self.ring(self.generators.scales[index]))
-            numerator = numerator.compose(*images)
-            below = [(f.compose(*images), k) for f, k in below]
-            for n, (factor, power) in enumerate(below):
-                while power and not numerator % factor:
-                    numerator, power = numerator / factor, power - 1
-                below[n] = (factor, power)
-        return numerator, [(factor, power) for factor, power in below if power]
+        units = [self.generators.index(IMAGINARY_UNIT), *writer.roots_of_unity]
+        self._complex = [i for i in self.generators.field.relations if i in units]
 
     def expression(self, x: Scalar) -> Any:
         """A product of sines or exponentials is not always shorter than their sum: try both."""
-        numerator, below = self._unscaled(x)
+        numerator, denominator = self.ring.parts(x)
+        below = [(factor.polynomial, power) for factor, power in denominator.items()]
         shorter = uncancelled(numerator, below, self.exponentials)
         numerator, below = shorter or (numerator, below)
         content, above = self._numerator_factors(numerator, factor=shorter is None)
@@ -91,21 +77,47 @@ class ProductWriter:
         return 1, [(numerator / monomial, 1), *((gen, int(k)) for gen, k in powers if k)]
 
     def _paired_conjugates(self, factors: Factors) -> Factors:
-        """5 + 4 cos(x) factors into two complex halves, which belong together again."""
-        kept, lopsided = [], dict[int, Any]()
+        """Real factors, as far as there are any, and one number for all that was taken out.
+
+        5 + 4 cos(x) factors into two complex halves, which belong together again.
+        """
+        kept, lopsided, number = [], dict[int, Any](), self.ring.polynomial(1)
         for polynomial, power in factors:
-            if self._is_real_or_imaginary(polynomial):
-                kept.append((polynomial, power))
+            if turned := self._made_real(polynomial):
+                kept.append((*turned, power))
             else:
                 lopsided[power] = self.generators.reduce(lopsided.get(power, 1) * polynomial)
-        return kept + [(polynomial, power) for power, polynomial in lopsided.items()]
+        kept += [(*(self._made_real(f) or (1, f)), power) for power, f in lopsided.items()]
+        for unit, _, power in kept:
+            if unit != 1:
+                number = self.generators.reduce(number * self.ring.power(unit, power))
+        return [(f, k) for _, f, k in [*kept, (1, number, 1)] if f != 1]
 
-    def _is_real_or_imaginary(self, polynomial: Any) -> bool:
-        if not self.generators.uses(polynomial, self.angles):
-            return True
+    def _made_real(self, polynomial: Any) -> tuple[Any, Any] | None:
+        """A number, and the real or imaginary factor that it multiplies: as in cos(x + pi/3)."""
+        if not self.generators.uses(polynomial, [*self.angles, *self._complex]):
+            return 1, polynomial
+        series = [c for c, _ in self._fourier_series(polynomial, self._centre(polynomial))]
+        if self._is_real_or_imaginary(series):
+            return 1, polynomial
+        unit = self.generators.leading_number(series[0])
+        reciprocal, reduce = self.generators.field.inverse(unit), self.generators.reduce
+        if self._is_real_or_imaginary([reduce(c * reciprocal) for c in series]):
+            return unit, reduce(polynomial * reciprocal)
+        return None if self.generators.uses(polynomial, self.angles) else (1, polynomial)
+
+    def _is_real_or_imaginary(self, coefficients: list[Any]) -> bool:
+        if any(self.generators.uses(c, self.writer.roots_of_unity) for c in coefficients):
+            return all(self._conjugate(c) == c for c in coefficients)
         i = self.generators.index(IMAGINARY_UNIT)
-        series = self._fourier_series(polynomial, self._centre(polynomial))
-        return len({m[i] for c, _ in series for m in c.monoms()}) == 1
+        return i is None or len({m[i] for c in coefficients for m in c.monoms()}) == 1
+
+    def _conjugate(self, polynomial: Any) -> Any:
+        """With i and the root of unity conjugated. It guides the looks of a result, no more."""
+        images = list(self.generators.gens)
+        for index in self._complex:
+            images[index] = self.ring.polynomial(self.generators.field.inverse(images[index]))
+        return self.generators.reduce(polynomial.compose(*images))
 
     def _centre(self, polynomial: Any) -> Phase:
         if not self.angles:
@@ -147,18 +159,12 @@ class ProductWriter:
         if not exact:
             content = to_rational(max(map(abs, coefficients)))
         divisor, i = self.ring(content), self.generators.index(IMAGINARY_UNIT)
-        if i is not None and all(m[i] for part, _ in series for m in part.monoms()):
+        plain = not any(self.generators.uses(c, self.writer.roots_of_unity) for c, _ in series)
+        if i is not None and plain and all(m[i] for part, _ in series for m in part.monoms()):
             content, divisor = content * sp.I, divisor * self.generators.gens[i]
         parts = ((sparse_terms(part / divisor), wave) for part, wave in series)
         rest = sp.Add(*(self.writer.expanded(terms, exact) * wave for terms, wave in parts))
         return (-content, -rest) if rest.could_extract_minus_sign() else (content, rest)
-
-
-def with_one_exponential(*factors: Any) -> Any:
-    """SymPy would leave exp(x)*exp(-y) as two factors."""
-    arguments = [x.exp for x in factors if isinstance(x, sp.exp)]
-    others = [x for x in factors if not isinstance(x, sp.exp)]
-    return sp.Mul(*others, sp.exp(sp.Add(*arguments))) if arguments else sp.Mul(*others)
 
 
 def _index_of(generator: Any) -> int:

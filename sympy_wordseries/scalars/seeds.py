@@ -162,6 +162,8 @@ def _power(base: Any, exponent: Any) -> tuple[Any, Powers]:
         seed = Seed(FREE, sp.Pow(base, rest / multiple.q))
         return base**constant, ((seed, Fraction(multiple.p)),)
     fraction = _fraction(exponent)
+    if base == 0:
+        return sp.S.Zero**exponent, ()
     if base is sp.I:
         return _root_of_unity(fraction / 2)
     if base.is_Rational:

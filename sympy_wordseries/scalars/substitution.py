@@ -8,8 +8,10 @@ from typing import Any
 import sympy as sp
 
 from ..errors import ResonanceError, WordSeriesError
+from .deciding import is_zero
+from .identities import is_zero_at_samples
 from .numbers import is_finite, precision_of, rationalized
-from .rings import is_zero, ring_of
+from .rings import ring_of
 
 Pairs = list[tuple[Any, Any]]
 
@@ -80,8 +82,13 @@ class GuardedChange:
             return False
         precision = precision_of(value)
         if precision is None or value.is_zero or not value.is_number:
-            return is_zero(value)
+            return _may_be_zero(value)
         # Zero up to rounding: moving each input by a few units changes it by more than its size.
         nudge = 1 + sp.Rational(8, 2**precision)
         moved = [divisor.xreplace({x: x * nudge}) for x in divisor.free_symbols]
         return bool(abs(value.evalf()) <= sum(abs((self.change(x) - value).evalf()) for x in moved))
+
+
+def _may_be_zero(value: Any) -> bool:
+    verdict = is_zero(value)
+    return bool(is_zero_at_samples(value)) if verdict is None else verdict
