@@ -1,31 +1,18 @@
-"""Derivatives, substitutions and Taylor coefficients, inside a ring."""
+"""Derivatives and substitutions, inside a ring."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import sympy as sp
 from flint import fmpq_mpoly
 
-from ..errors import WordSeriesError
 from .base import Ring
 from .exact import ExactRing
-from .numbers import Scalar, is_finite
+from .numbers import Scalar
 from .quotient import Quotient
-from .rings import exact_ring_of, is_zero
+from .rings import exact_ring_of
 from .seeds import Needs
-
-PIECEWISE = (
-    sp.Piecewise,
-    sp.Max,
-    sp.Min,
-    sp.Heaviside,
-    sp.DiracDelta,
-    sp.floor,
-    sp.ceiling,
-    sp.Mod,
-)
 
 
 def differential_ring(
@@ -90,57 +77,3 @@ def substitution(ring: ExactRing, images: Mapping[Any, Scalar]) -> Callable[[Sca
     generators = ring.generators
     pairs = zip(generators.expressions, generators.gens, strict=True)
     return ring.mapping(ring, [images.get(x, gen) for x, gen in pairs])
-
-
-def taylor_coefficients(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
-    """The coefficients of 1, parameter, ..., parameter**order."""
-    if kinks := [x for x in expr.atoms(*PIECEWISE) if x.has(parameter)]:
-        raise WordSeriesError(
-            f"{name} has no Taylor series that can be trusted, as it uses {kinks[0].func}. Write "
-            "the analytic branch that holds near the point of expansion."
-        )
-    ring = differential_ring([expr], [parameter], order)
-    partial, derivative, coefficients = Derivation(ring, parameter), ring(expr), []
-    for n in range(order + 1):
-        numerator, denominator = ring.parts(derivative)
-        if parameter in ring.generators.expressions:  # most terms vanish: drop them on FLINT
-            numerator = numerator.subs({ring.generators.expressions.index(parameter): 0})
-        below = sp.Mul(*(ring.to_expr(f.polynomial) ** k for f, k in denominator.items()))
-        above, below = (x.subs(parameter, 0) for x in (ring.to_expr(numerator), below))
-        if (
-            not is_finite(above * below)
-            or is_zero(below)
-            or above.has(sp.sign, sp.DiracDelta, sp.Heaviside)
-        ):
-            return _from_series(expr, parameter, order, name)
-        coefficients.append(above.doit() / below)
-        if n < order:
-            derivative = ring.tidy(partial(derivative) * ring.rational(1, n + 1))
-    return coefficients
-
-
-def homogeneous_parts(expr: Any, centre: Mapping[Any, Any], degree: int, name: str) -> list[Any]:
-    """The terms of each degree of the Taylor series; the variables then measure from the centre."""
-    scale = sp.Dummy("scale")
-    return taylor_coefficients(
-        expr.subs({x: x0 + scale * x for x, x0 in centre.items()}, simultaneous=True),
-        scale,
-        degree,
-        name,
-    )
-
-
-def _from_series(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
-    """For removable singularities, such as sin(x)/x."""
-    try:
-        above, below = (
-            sp.expand(expr.series(parameter, 0, order + 1, dir=side).removeO()) for side in "+-"
-        )
-        if above == below and above.is_polynomial(parameter) and is_finite(above):
-            return [above.coeff(parameter, n) for n in range(order + 1)]
-    except (sp.PoleError, NotImplementedError, ValueError, TypeError):
-        pass
-    raise WordSeriesError(
-        f"{name} has no Taylor series at the point of expansion. Expand about a point where it "
-        "is analytic."
-    )

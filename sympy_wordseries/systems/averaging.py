@@ -10,16 +10,17 @@ import sympy as sp
 
 from ..algebra.display import Block, Displayed, definitions
 from ..algebra.exponential_polynomials import pack
-from ..algebra.symbolic import Edit, Substitutable
+from ..algebra.symbolic import Edit
 from ..errors import WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ..oscillatory.spectrum import Spectrum
 from ..scalars.formula import Formula
 from ..scalars.seeds import TRIGONOMETRIC
 from ..settings import one_of
-from ..storage import Call, StoredValue
+from ..storage import Call
 from .normalised import rate_label
 from .perturbed import PerturbedField
+from .symbols import CheckedSubstitution, require_no_namesakes
 from .system import Exprs, as_field, as_variables
 
 
@@ -39,7 +40,7 @@ def average(
     return AveragedField(f, x, t, length, gauge, parameter=parameter)
 
 
-class AveragedField(Substitutable, StoredValue, Displayed):
+class AveragedField(CheckedSubstitution, Displayed):
     """The result of `average`: `field`, and the `change` of variables that depends on t.
 
     >>> x, t = sp.symbols("x t")
@@ -65,10 +66,8 @@ class AveragedField(Substitutable, StoredValue, Displayed):
             as_variables([*self.variables, t], "x and t together")[-1],
             parameter,
         )
-        self._given = tuple(
-            as_field([y], f"f[{n}]", (t,))[0]
-            for n, y in enumerate(as_field(f, "f", self.variables))
-        )
+        self._given = as_field(f, "f", self.variables, t)
+        require_no_namesakes([*self._given, parameter], "f, with the parameter,")
         field, self._rates = _with_angles(self._given, t)
         zeros = [0] * len(self.variables)
         system = PerturbedField(
@@ -126,10 +125,20 @@ class AveragedField(Substitutable, StoredValue, Displayed):
         """Each averaged variable in the old ones and t."""
         return self._change(inverse_steps(self._form._space.algebra, self._steps))
 
+    def _reserved(self) -> dict[Any, str]:
+        advice = "Substitute for it in .field or .change instead."
+        return dict.fromkeys([*self.variables, self.t], advice)
+
     def _edited(self, edit: Edit) -> AveragedField:
-        f = [edit(x, "the field") for x in self._given]
+        f, parameter = [edit(x, "the field") for x in self._given], self._parameter
+        if isinstance(parameter, sp.Symbol):
+            parameter = edit(parameter, "the parameter")
+            if not isinstance(parameter, sp.Symbol):
+                raise WordSeriesError(
+                    "The parameter orders the terms. Substitute for it in .field instead."
+                )
         return AveragedField(
-            f, self.variables, self.t, self.length, self.gauge, parameter=self._parameter
+            f, self.variables, self.t, self.length, self.gauge, parameter=parameter
         )
 
     def _call(self) -> Call:

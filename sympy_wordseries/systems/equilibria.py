@@ -8,14 +8,15 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..scalars.calculus import homogeneous_parts
 from ..scalars.floating import evaluate
 from ..scalars.numbers import digits_of, precision_of
 from ..scalars.rings import is_zero
+from ..scalars.taylor import homogeneous_parts
 from ..settings import check_size, whole_number
 from .normalised import SystemNormalForm
 from .perturbation import BY_DEGREE
 from .perturbed import PerturbedHamiltonian
+from .symbols import require_no_namesakes
 from .system import Exprs, as_canonical_variables, as_constant, as_field, as_function
 
 
@@ -33,6 +34,7 @@ def birkhoff(
     variables, degree = as_canonical_variables(q, p), whole_number(degree, "degree", 2)
     check_size(degree**4, "steps")
     H, centre = as_function(H, "H", variables), _point(at, variables)
+    require_no_namesakes([H, *centre.values()], "H, with at,")
     if precision := precision_of(H, *centre.values()):
         centre = {
             x: x0.evalf(digits_of(precision)) if not x0.is_Float else x0 for x, x0 in centre.items()
@@ -58,6 +60,9 @@ def birkhoff(
 
 
 def _point(at: Any, variables: Exprs) -> dict[Any, Any]:
+    require_no_namesakes(
+        [*variables, *(at if isinstance(at, Mapping) else ())], "at, with q and p,"
+    )
     if isinstance(at, Mapping) and not set(at) <= set(variables):
         raise WordSeriesError(f"at must give values to some of {list(variables)}; got {brief(at)}.")
     values = (

@@ -12,7 +12,7 @@ import sympy as sp
 from ..algebra.display import Block, Displayed, Label, definitions
 from ..algebra.family import Family
 from ..algebra.lie import LieElement
-from ..algebra.symbolic import Edit, Substitutable
+from ..algebra.symbolic import Edit
 from ..errors import ResonanceError, WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, normalise, transformed
 from ..oscillatory.normal_forms import NormalForm, normal_form
@@ -20,18 +20,19 @@ from ..oscillatory.spectrum import HIGH_ORDER, Vector
 from ..scalars.formula import Formula, latex
 from ..scalars.lattices import integer_kernel, saturated
 from ..settings import check_size, one_of, whole_number
-from ..storage import Call, StoredValue
+from ..storage import Call
 from .actions import in_action_angles, polar_rates
 from .brackets import Element
 from .modal import Homological
 from .series import BracketSeries
+from .symbols import CheckedSubstitution, require_no_namesakes
 from .system import Exprs, added, as_variables
 
 if TYPE_CHECKING:
     from .perturbed import PerturbedSystem
 
 
-class SystemNormalForm(Substitutable, StoredValue, Displayed):
+class SystemNormalForm(CheckedSubstitution, Displayed):
     """A normal form in the user's own symbols, which stand for the new variables.
 
     ``subs`` normalises again, so it is right even where it lands on a resonance.
@@ -186,6 +187,7 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
         used = set().union(
             *(x.free_symbols for x in self.system._unperturbed + self.system._given)
         ) - set(self._space.frame.backward)
+        require_no_namesakes([*used, *symbols], f"The normal form, with the {name},")
         if len(symbols) != count or used & set(symbols):
             raise WordSeriesError(
                 f"{name} must be {count} new symbols, one for each oscillator; got "
@@ -286,6 +288,10 @@ class SystemNormalForm(Substitutable, StoredValue, Displayed):
     def brackets(self) -> BracketSeries:
         """The same normal form as a sum over words, left unevaluated."""
         return BracketSeries(self.system, LieElement._from_family(self.beta_hat))
+
+    def _reserved(self) -> dict[Any, str]:
+        advice = "Substitute for it in .hamiltonian, .field or .change instead."
+        return dict.fromkeys(self.system.variables, advice)
 
     def _edited(self, edit: Edit) -> SystemNormalForm:
         system = self.system._edited(edit)

@@ -11,8 +11,8 @@ from ..errors import WordSeriesError, brief
 from ..oscillatory.modes import Modes
 from ..oscillatory.spectrum import Spectrum, Vector
 from ..scalars.base import Ring
-from ..scalars.calculus import homogeneous_parts, taylor_coefficients
 from ..scalars.rings import is_zero
+from ..scalars.taylor import homogeneous_parts, taylor_coefficients
 from ..settings import check_size, whole_number
 from .brackets import Element
 from .frames import Frame

@@ -32,7 +32,6 @@ from .system import (
     System,
     added,
     as_canonical_variables,
-    as_constant,
     as_field,
     as_function,
     as_variables,
@@ -50,6 +49,7 @@ class PerturbedSystem(System):
     ) -> None:
         self.variables, self._unperturbed, self._given = variables, unperturbed, perturbation
         self._options = {"parameter": parameter, "truncate": truncate}
+        self._check_symbols()
         field = self._vector_field(tuple(map(rationalized, unperturbed)))
         self._frame = Frame(field, variables, self.is_hamiltonian, precision_of(*unperturbed))
         if not self._frame.turning:
@@ -147,7 +147,7 @@ class PerturbedSystem(System):
         length: int,
         **options: Any,
     ) -> tuple[Family, bool]:
-        step = as_constant(h, "h", self.variables)
+        step = self._step_size(h)
         _, alphabet = self._perturbation.merged_modes(whole_number(length, "length"))
         family = universal(method, alphabet.modes, step, **alphabet.truncation, **options)
         return family, not any(x.has(sp.I) for x in (step, *method._entries()))

@@ -8,12 +8,13 @@ from typing import Any
 from ..algebra.display import Block, Displayed, Label, formula_block
 from ..algebra.letters import subscripted
 from ..algebra.lie import LieElement, commutator_label
-from ..algebra.symbolic import Edit, Substitutable
-from ..storage import Call, StoredValue
+from ..algebra.symbolic import Edit
+from ..storage import Call
+from .symbols import CheckedSubstitution
 from .system import System
 
 
-class BracketSeries(Substitutable, StoredValue, Displayed):
+class BracketSeries(CheckedSubstitution, Displayed):
     """A sum of coefficients times nested brackets, as ``evaluate=False`` returns it.
 
     `coefficients` is the sum in the Lyndon basis, and `doit` evaluates it.

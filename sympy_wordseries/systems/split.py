@@ -31,7 +31,6 @@ from .system import (
     System,
     added,
     as_canonical_variables,
-    as_constant,
     as_field,
     as_function,
     as_variables,
@@ -61,6 +60,7 @@ class SplitSystem(System):
                     f"{list(variables)}.",
                     stacklevel=3,
                 )
+        self._check_symbols()
         self._depth, self._of_word = -1, self._remembering(0)
 
     @property
@@ -159,7 +159,8 @@ class SplitSystem(System):
 
     def _modified(self, method: Splitting, h: Any, length: int, evaluate: bool) -> Any:
         self._pieces(method)
-        step, logarithm = as_constant(h, "h", self.variables), method.logarithm(length)
+        step, logarithm = self._step_size(h), method.logarithm(length)
+        self._require_no_namesakes(step, *logarithm.free_symbols)
         if not evaluate:
             pairs = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
             return BracketSeries(self, LieElement(pairs, method.parts, length))
@@ -170,6 +171,10 @@ class SplitSystem(System):
         return self._shaped(
             [sp.expand_mul(x, deep=False) if step.is_number else x for x in added(*terms)]
         )
+
+    def _reserved(self) -> dict[Any, str]:
+        letters = {sp.Symbol(x) for x in self._parts if isinstance(x, str)} - self._symbols()
+        return dict.fromkeys(letters, "It names a part: build a system with the new parts.")
 
     def _edited(self, edit: Edit) -> Any:
         parts = {

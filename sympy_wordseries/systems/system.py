@@ -9,19 +9,24 @@ import sympy as sp
 
 from ..algebra.display import Displayed
 from ..algebra.lie import LieElement
-from ..algebra.symbolic import Substitutable
 from ..errors import WordSeriesError, brief
 from ..scalars.exact import ExactRing
 from ..scalars.numbers import as_expr
 from ..settings import listed
 from ..splitting.method import Splitting
-from ..storage import StoredValue
 from .brackets import Element
+from .symbols import CheckedSubstitution, require_no_namesakes, warn_of_time
 
 Exprs = tuple[Any, ...]  # a vector field's components, or a Hamiltonian alone
+# Not differentiable in a complex variable, which a symbol is unless it is declared real.
+NOT_HOLOMORPHIC = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, sp.sign)
 
 
 def as_variables(value: Any, name: str) -> Exprs:
+    if isinstance(value, sp.MatrixExpr) and not all(sp.sympify(n).is_Integer for n in value.shape):
+        raise WordSeriesError(
+            f"{name} has the symbolic size {value.shape}. List the variables one by one."
+        )
     symbols = [value] if isinstance(value, sp.Symbol) else listed(value, name, "a list of symbols")
     if (
         not symbols
@@ -29,6 +34,7 @@ def as_variables(value: Any, name: str) -> Exprs:
         or len(set(symbols)) < len(symbols)
     ):
         raise WordSeriesError(f"{name} must be a list of distinct symbols; got {brief(value)}.")
+    require_no_namesakes(symbols, name)
     return tuple(symbols)
 
 
@@ -53,10 +59,36 @@ def as_function(value: Any, name: str, variables: Exprs) -> Any:
             "the variable of that name. Create the symbol once, and use it for both."
         )
     expr = expr.xreplace(namesakes)
-    return expr.doit() if expr.has(sp.Sum, sp.Derivative) else expr
+    require_no_namesakes([expr], name)
+    if expr.has(sp.Order):
+        raise WordSeriesError(
+            f"{name} has an order term, so it is known only in part. Give the whole function, or "
+            "use .removeO()."
+        )
+    expr = _with_whole_powers(expr.doit() if expr.has(sp.Sum, sp.Derivative) else expr)
+    _require_holomorphic(expr, name, [x for x in variables if not x.is_real])
+    return expr
 
 
-def as_field(value: Any, name: str, variables: Exprs) -> Exprs:
+def _with_whole_powers(expr: Any) -> Any:
+    """q**4.0 is a polynomial."""
+    return expr.replace(
+        lambda x: x.is_Pow and x.exp.is_Float and (x.exp - int(x.exp)).is_zero,
+        lambda x: x.base ** int(x.exp),
+    )
+
+
+def _require_holomorphic(expr: Any, name: str, complex_variables: Sequence[Any]) -> None:
+    for atom in sorted(expr.atoms(*NOT_HOLOMORPHIC), key=sp.default_sort_key):
+        if inside := [x for x in complex_variables if atom.has(x)]:
+            raise WordSeriesError(
+                f"{name} uses {brief(atom)}, which has no Taylor series or derivative if "
+                f"{inside[0]} is complex. Create {inside[0]} with real=True; or make its "
+                "conjugate a variable of its own, with its own equation."
+            )
+
+
+def as_field(value: Any, name: str, variables: Exprs, *times: Any) -> Exprs:
     alone = len(variables) == 1 and (
         isinstance(value, str) or not isinstance(value, (Iterable, sp.MatrixBase))
     )
@@ -68,11 +100,14 @@ def as_field(value: Any, name: str, variables: Exprs) -> Exprs:
             f"{name} needs one component for each of the variables {list(variables)}; got "
             f"{len(components)}."
         )
-    return tuple(as_function(x, f"{name}[{n}]", variables) for n, x in enumerate(components))
+    arguments = (*variables, *times)
+    field = tuple(as_function(x, f"{name}[{n}]", arguments) for n, x in enumerate(components))
+    require_no_namesakes(field, name)
+    return field
 
 
 def as_constant(value: Any, name: str, variables: Exprs) -> Any:
-    expr = as_expr(value, name)
+    expr = as_function(value, name, variables)
     if expr.has(*variables):
         raise WordSeriesError(
             f"{name} must not depend on the variables {list(variables)}; got {expr}."
@@ -100,7 +135,7 @@ def added(*vectors: Sequence[Any]) -> Exprs:
     return tuple(sp.Add(*column) for column in zip(*vectors, strict=True))
 
 
-class System(Substitutable, StoredValue, Displayed):
+class System(CheckedSubstitution, Displayed):
     variables: Exprs
     is_hamiltonian: bool
 
@@ -132,6 +167,19 @@ class System(Substitutable, StoredValue, Displayed):
                 f"The coefficients depend on the variables {brief(shared)}. Use other "
                 "symbols in them."
             )
+        self._require_no_namesakes(*coefficients.free_symbols)
+
+    def _check_symbols(self) -> None:
+        require_no_namesakes(self._symbols(), "The system")
+        warn_of_time(self._symbols(), self.variables)
+
+    def _step_size(self, h: Any) -> Any:
+        step = as_constant(h, "h", self.variables)
+        self._require_no_namesakes(step)
+        return step
+
+    def _require_no_namesakes(self, *exprs: Any) -> None:
+        require_no_namesakes([*self._symbols(), *exprs], "The system, with what it is given,")
 
     def function(self, expr: Any) -> Callable[[Any], Any]:
         """An expression, a column or a change of variables as a fast function of states.
