@@ -10,10 +10,11 @@ import sympy as sp
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.base import Ring
+from ..scalars.deciding import is_zero
 from ..scalars.exact import ExactRing
 from ..scalars.formula import Formula, RingFormula
 from ..scalars.numbers import Scalar, as_expr
-from ..scalars.rings import canonical, is_zero, ring_of
+from ..scalars.rings import canonical, ring_of
 from ..scalars.substitution import GuardedChange
 from ..storage import Call
 from .convolution import Convolution
@@ -121,7 +122,12 @@ class WordVector(Symbolic):
         return [(Word._of(decode(code)), self._expr(code)) for code in codes]
 
     def __bool__(self) -> bool:
-        return any(self._levels)
+        return next(self._support(), None) is not None
+
+    def _support(self) -> Iterator[str]:
+        """Arithmetic keeps a coefficient such as cosh(x)**2 - sinh(x)**2 - 1; this does not."""
+        is_zero = self._ring.is_zero
+        return (code for level in self._levels for code, x in level.items() if not is_zero(x))
 
     def _moved(self, truncation: Truncation, ring: Ring) -> Levels:
         """The levels over fewer words, or a reordered alphabet, and in a larger ring."""
@@ -218,7 +224,7 @@ class WordVector(Symbolic):
     def __hash__(self) -> int:
         # Equal coefficients have many forms, so only the words with a coefficient can be hashed.
         if self._mhash is None:
-            support = [self._truncation.decode(code) for level in self._levels for code in level]
+            support = list(map(self._truncation.decode, self._support()))
             self._mhash = hash(frozenset(support)) if support else 0
         return self._mhash
 

@@ -63,7 +63,7 @@ class Phases:
         angle = self.angle(key)
         if angle is None or self._precision is None:
             turns = canonical(self.spectrum.exact_frequency(key) * self.h / (2 * sp.pi))
-            return bool(turns.is_integer and turns.is_nonzero)
+            return bool(turns.is_integer and turns != 0)
         if not angle:
             return False
         context, letters = angle.context, self.truncation.codes.values()
