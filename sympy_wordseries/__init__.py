@@ -17,6 +17,7 @@ from .oscillatory.normal_forms import NormalForm, normal_form
 from .oscillatory.resonant_steps import Resonance, Resonances, resonances
 from .output.documents import to_latex
 from .output.plots import plot_drift, plot_energy_error
+from .scalars.lattices import AssumptionWarning
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
 from .splitting.composition import Composition
@@ -36,6 +37,7 @@ from .systems.series import BracketSeries
 from .systems.split import SplitField, SplitHamiltonian
 
 __all__ = [
+    "AssumptionWarning",
     "AveragedField",
     "BracketSeries",
     "Catalogue",

@@ -3,22 +3,38 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mat
-from sympy.core.function import AppliedUndef
 
-from ..errors import WordSeriesError
+from ..errors import ResonanceError, WordSeriesError, brief
+from .deciding import is_zero
+from .exact import ExactRing
 from .floating import context_with, evaluate
-from .numbers import precision_of, rationalized
+from .numbers import precision_of
+from .points import Point, unknowns_of
 from .quotient import Quotient
-from .rings import exact_ring_of, is_zero
+from .rings import exact_ring_of
 
 Lattice = list[tuple[int, ...]]
 ROUNDING_UNITS = 4  # how far a few operations may have moved a float
 CHANCE = 1e-6  # the accepted risk that floats meet a relation by coincidence
+
+
+class AssumptionWarning(UserWarning):
+    """A result rests on a choice that the input left open, such as the regime of its parameters.
+
+    >>> import warnings
+    >>> q, p, k = sp.symbols("q p k")
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     _ = ws.birkhoff((p**2 + (1 - k) * q**2) / 2, [q], [p], degree=2)
+    >>> print(caught[0].message)
+    The result depends on the regime of the parameters, and holds where 1 - k > 0...
+    """
 
 
 def integer_kernel(rows: Sequence[Sequence[Any]], width: int) -> Lattice:
@@ -56,41 +72,110 @@ def _placed(vectors: Lattice, places: Sequence[int], width: int) -> Lattice:
     return [tuple(row.get(j, 0) for j in range(width)) for row in rows]
 
 
-def _exact_relations(values: Sequence[Any]) -> Lattice:
-    ring = exact_ring_of(values)
+def _coefficients(ring: ExactRing, values: Sequence[Any]) -> list[list[fmpq]]:
+    """A row for each monomial of the values, over their common denominator."""
     parts = [ring.parts(ring(value)) for value in values]
     common = {f: max(d.get(f, 0) for _, d in parts) for _, below in parts for f in below}
     terms = [
         ring.generators.reduce(Quotient(*part).numerator_over(common)).to_dict() for part in parts
     ]
-    monomials = {monomial for column in terms for monomial in column}
-    rows = [[column.get(monomial, fmpq()) for column in terms] for monomial in monomials]
-    found = integer_kernel(rows, len(values))
-    if ring.generators.opaque and not any(value.has(AppliedUndef) for value in values):
-        bits = 100 * len(values) + 100
-        for k in _candidates(_samples(values, 2 * bits), bits):
-            small = max(map(abs, k)) < 2**40
-            if small and is_zero(sp.Add(*(c * x for c, x in zip(k, values, strict=True)))):
+    monomials = sorted({monomial for column in terms for monomial in column})
+    return [[column.get(monomial, fmpq()) for column in terms] for monomial in monomials]
+
+
+def _exact_relations(values: Sequence[Any]) -> Lattice:
+    ring = exact_ring_of(values)
+    found = integer_kernel(_coefficients(ring, values), len(values))
+    if ring.generators.opaque:
+        unknowns = unknowns_of(*values)
+        points = [
+            {
+                x: sp.log(sp.prime(20 + trial * len(unknowns) + n)) / 7
+                for n, x in enumerate(unknowns)
+            }
+            for trial in range(len(values) if unknowns else 1)
+        ]
+        for k in suspected_relations(values, points):
+            if _holds(sp.Add(*(c * x for c, x in zip(k, values, strict=True)))):
                 found.append(k)
     return found
 
 
-def _samples(values: Sequence[Any], bits: int) -> list[list[Any]]:
-    """The values as rows of real numbers, one row for each of a few points."""
-    symbols = sorted(
-        set().union(*(value.free_symbols for value in values)), key=sp.default_sort_key
+def _holds(combination: Any) -> bool:
+    """The verdict on a sum of frequencies that is zero to many digits wherever it was tried."""
+    if (verdict := is_zero(combination)) is not None:
+        return verdict
+    if not combination.is_number:
+        raise ResonanceError(
+            f"The frequencies seem to be resonant, but {brief(combination)} = 0 could not be "
+            "proved. Write them so that the relation shows, or give their symbols assumptions."
+        )
+    warnings.warn(
+        f"{brief(combination)} vanishes to 60 digits or more, and is taken to be a resonance.",
+        AssumptionWarning,
+        stacklevel=2,
     )
+    return True
+
+
+def suspected_relations(values: Sequence[Any], points: Sequence[Point]) -> Lattice:
+    """The relations that hold to many digits at all the points. That proves none of them."""
+    bits = 100 * len(values) + 100
     rows = []
-    for trial in range(len(values) if symbols else 1):
-        point = {
-            x: sp.log(sp.prime(20 + trial * len(symbols) + n)) / 7 for n, x in enumerate(symbols)
-        }
+    for point in points:
         try:
-            numbers = [evaluate(rationalized(value).subs(point), bits) for value in values]
+            numbers = [evaluate(value.xreplace(point), 2 * bits) for value in values]
         except WordSeriesError:
             continue
         rows += [row for row in ([x.real for x in numbers], [x.imag for x in numbers]) if any(row)]
-    return rows
+
+    def cancels(k: Sequence[int], row: list[Any]) -> bool:
+        terms = [c * x for c, x in zip(k, row, strict=True)]
+        return bool(abs(sum(terms)) * 2 ** (3 * bits // 2) <= sum(map(abs, terms)))
+
+    return [
+        k
+        for k in _candidates(rows, bits)
+        if max(map(abs, k)) < 2**40 and all(cancels(k, row) for row in rows)
+    ]
+
+
+def _coefficient_rows(values: Sequence[Any], precision: int) -> list[list[Any]]:
+    """Rows of real numbers that a relation must annihilate, one for each term in the symbols.
+
+    Values at a point would not do: beside 2.4e15, a symbol of size 1 is lost in the rounding.
+    """
+    bits = precision + 64
+    if all(value.is_number for value in values):
+        numbers = [evaluate(value, bits) for value in values]
+        return [row for row in ([x.real for x in numbers], [x.imag for x in numbers]) if any(row)]
+    alike = _with_like_floats(values, precision)
+    ring, context = exact_ring_of([*alike, sp.Float(1, precision=precision)]), context_with(bits)
+    return [[context.mpf(int(x.p)) / int(x.q) for x in row] for row in _coefficients(ring, alike)]
+
+
+def _with_like_floats(values: Sequence[Any], precision: int) -> list[Any]:
+    """So that roots, fractions and functions that differ by a factor or by rounding are one."""
+    seen: list[Any] = []
+
+    def representative(x: Any) -> Any:
+        close = (y for y in seen if abs(x - y) * 2 ** (precision - 1) <= ROUNDING_UNITS * abs(y))
+        seen.append(next(close, x))
+        return seen[-1]
+
+    def is_compound(x: Any) -> bool:
+        return bool(x.free_symbols and (x.is_Function or (x.is_Pow and x.base.is_Add)))
+
+    def standard(x: Any) -> Any:
+        scale = sp.S.One
+        if x.is_Pow and x.exp.is_number:
+            terms = [term.as_coeff_Mul() for term in x.base.args]
+            size = abs(max(terms, key=lambda term: sp.default_sort_key(term[1]))[0])
+            floats = (sp.Float(c / size, precision=precision) * rest for c, rest in terms)
+            scale, x = size**x.exp, sp.Add(*floats) ** x.exp
+        return scale * x.xreplace({y: representative(y) for y in x.atoms(sp.Float)})
+
+    return [value.replace(is_compound, standard) for value in values]
 
 
 def _candidates(rows: list[list[Any]], bits: int) -> Lattice:
@@ -107,7 +192,7 @@ def _candidates(rows: list[list[Any]], bits: int) -> Lattice:
 
 def _rounded_relations(values: Sequence[Any], precision: int, known: Lattice) -> Lattice:
     """Relations that hold up to rounding, and are too short to be a coincidence."""
-    width, rows = len(values), _samples(values, precision + 64)
+    width, rows = len(values), _coefficient_rows(values, precision)
     error = ROUNDING_UNITS * context_with(53).ldexp(1, 1 - precision)
     found: Lattice = []
     for places in _subsets_to_search(width):

@@ -16,7 +16,6 @@ from ..scalars.grouping import laurent_coefficients
 from ..scalars.numbers import Scalar
 from ..scalars.rings import exact_ring_of
 from .brackets import Element
-from .eigenvalues import positive_root
 from .modal import ModalSpace
 
 
@@ -30,7 +29,7 @@ def in_action_angles(
     odd = [any((k[2 * j] + k[2 * j + 1]) % 2 for k in terms) for j in range(len(pairs))]
     squares = [2 / (y.mass * y.frequency) for y in pairs]
     radii = [
-        positive_root(s) * sp.sqrt(J) if root else s * J
+        space.frame.regime.root_as_assumed(s) * sp.sqrt(J) if root else s * J
         for s, J, root in zip(squares, actions, odd, strict=True)
     ]
     phases = [-sp.I * sp.exp(sp.I * theta) for theta in angles]

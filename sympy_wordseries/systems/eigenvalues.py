@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,68 +11,75 @@ import sympy as sp
 from ..errors import WordSeriesError, brief
 from ..scalars.floating import context_with, evaluate
 from ..scalars.rings import canonical
+from ..scalars.surds import denested, radicands
+from .regimes import Regime
 
 MAX_EXACT_DEGREE = 3  # of a polynomial for the squares that has no roots in square roots
 Matrix = Sequence[Sequence[Any]]
 
 
-def real_frequencies(matrix: Matrix, variables: Sequence[Any], bits: int | None) -> list[Any]:
-    """The distinct positive omega with an eigenvalue i omega, in increasing order.
+class Eigenvalues:
+    """The eigenvalues i omega of a matrix, other than zero. With `bits`, they are floats.
 
-    With `bits`, they are floats.
+    Their formulas are found first, for they hold in every regime. `wanted` then says what a regime
+    must make positive, and `frequencies` takes the roots in it.
     """
-    coefficients = _characteristic(matrix)
-    if any(x != 0 for x in coefficients[1::2]):
-        raise _hyperbolic(variables)
-    squares = _roots([(-1) ** n * x for n, x in enumerate(coefficients[::2])], variables, bits)
-    if any(is_negative(x) or _is_complex(x) for x in squares):
-        raise _hyperbolic(variables)
-    return sorted(map(positive_root, squares), key=_typical_size)
 
-
-def complex_frequencies(matrix: Matrix, variables: Sequence[Any], bits: int | None) -> list[Any]:
-    """The distinct omega other than 0, of either sign, for a matrix that is not real."""
-    coefficients = _characteristic([[x / sp.I for x in row] for row in matrix])
-    frequencies = _roots(coefficients, variables, bits)
-    if any(map(_is_complex, frequencies)):
-        raise _hyperbolic(variables)
-    return sorted(frequencies, key=_typical_size)
-
-
-def is_negative(expr: Any) -> bool:
-    """With every symbol taken to be positive."""
-    return bool(sp.posify(expr)[0].is_negative)
-
-
-def positive_root(square: Any) -> Any:
-    """The square root, with every symbol taken to be positive."""
-    if square.is_number:
-        return sp.sqrt(square) if square.has(sp.CRootOf) else sp.sqrtdenest(sp.sqrt(square))
-    roots = []
-    unknown_sign: Any = sp.S.One
-    for factor in sp.Mul.make_args(sp.factor(square)):
-        base, power = factor.as_base_exp()
-        if sp.posify(base)[0].is_positive:
-            roots.append(base ** (power / 2))
+    def __init__(self, matrix: Matrix, variables: Sequence[Any], bits: int | None) -> None:
+        self.variables = variables
+        self.is_complex = any(x.has(sp.I) for row in matrix for x in row)
+        if self.is_complex:
+            coefficients = _characteristic([[x / sp.I for x in row] for row in matrix])
+            self.roots = _roots(coefficients, variables, bits)  # the frequencies
+            self.wanted = radicands(*self.roots)
         else:
-            unknown_sign *= factor
-    return sp.Mul(*roots) * sp.sqrt(
-        sp.expand(unknown_sign) if unknown_sign.is_polynomial() else unknown_sign
-    )
+            coefficients = _characteristic(matrix)
+            if any(x != 0 for x in coefficients[1::2]):
+                raise not_imaginary(variables)
+            signed = [(-1) ** n * x for n, x in enumerate(coefficients[::2])]
+            self.roots = self.wanted = _roots(signed, variables, bits)  # their squares
+
+    def frequencies(self, regime: Regime, is_hamiltonian: bool, is_definite: bool) -> list[Any]:
+        """The distinct omega by size: those that are positive, or for a complex matrix all.
+
+        The eigenvalues of a definite Hamiltonian are imaginary without any further condition.
+        """
+        signs = {regime.sign_here(x) for x in self.roots}
+        if not signs <= ({1, -1} if self.is_complex else {1}):
+            raise not_imaginary(
+                self.variables, regime if any(map(_has_symbols, self.roots)) else None
+            )
+        for radicand in filter(_has_symbols, radicands(*self.roots)):
+            (regime.require_nonzero if is_definite else regime.sign)(radicand)
+        if self.is_complex:
+            return sorted(self.roots, key=regime.size)
+        is_signed = is_hamiltonian and not is_definite
+        root = partial(regime.root, is_sure=is_definite, is_signed=is_signed)
+        return sorted((_root(x, regime, root) for x in self.roots), key=regime.size)
 
 
-def _is_complex(expr: Any) -> bool:
-    return sp.posify(expr)[0].is_extended_real is False
+def _has_symbols(expr: Any) -> bool:
+    return not expr.is_number
 
 
-def _typical_size(expr: Any) -> float:
-    return float(abs(expr.subs(dict.fromkeys(expr.free_symbols, 1)).evalf()))
+def _root(square: Any, regime: Regime, root: Callable[[Any], Any]) -> Any:
+    """The root of 2 - k + 2 sqrt(1 - k) is 1 + sqrt(1 - k)."""
+    parts = None if square.is_number else denested(square)
+    if parts is None or set(radicands(parts[2])) & set(regime.given_radicands):
+        return root(square)
+    u, v, surd = parts
+    total = root(u) + regime.sign_here(surd) * root(v)
+    return regime.sign(total) * total
 
 
-def _hyperbolic(variables: Sequence[Any]) -> WordSeriesError:
+def not_imaginary(variables: Sequence[Any], regime: Regime | None = None) -> WordSeriesError:
+    where, advice = "", "Move the terms that grow or decay into the perturbation."
+    if regime is not None:
+        where = f" {regime.whereabouts()}"
+        advice = f"Give values at which they are, as near={{...}} or --near; or {advice.lower()}"
     return WordSeriesError(
         f"The unperturbed part is hyperbolic or damped in {variables}: not all its eigenvalues "
-        "are imaginary. Move the terms that grow or decay into the perturbation."
+        f"are imaginary{where}. {advice}"
     )
 
 
@@ -96,7 +104,7 @@ def _roots(coefficients: list[Any], variables: Sequence[Any], bits: int | None) 
         return roots
     if polynomial.domain.is_QQ or polynomial.domain.is_ZZ:
         if polynomial.count_roots() < polynomial.degree():
-            raise _hyperbolic(variables)
+            raise not_imaginary(variables)
         if polynomial.degree() - len(roots) <= MAX_EXACT_DEGREE:
             return list(polynomial.real_roots())
     raise WordSeriesError(

@@ -10,6 +10,7 @@ import sympy as sp
 from ..errors import WordSeriesError, brief
 from ..scalars.floating import evaluate
 from ..scalars.numbers import digits_of, precision_of
+from ..scalars.points import as_point, parameters_of
 from ..scalars.rings import is_zero
 from ..scalars.taylor import homogeneous_parts
 from ..settings import check_size, whole_number
@@ -21,11 +22,21 @@ from .system import Exprs, as_canonical_variables, as_constant, as_field, as_fun
 
 
 def birkhoff(
-    H: Any, q: Any, p: Any, degree: int, *, at: Any = None, gauge: str = "product", keep: Any = ()
+    H: Any,
+    q: Any,
+    p: Any,
+    degree: int,
+    *,
+    at: Any = None,
+    gauge: str = "product",
+    keep: Any = (),
+    near: Any = None,
 ) -> SystemNormalForm:
     """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it.
 
     `at` is the equilibrium, as a dictionary from variables to values; those left out are 0.
+    `near` gives values to parameters, which stay symbols, and so chooses the regime in which the
+    result holds. Its `assumptions` say how far that reaches.
 
     >>> q, p, J = sp.symbols("q p J")
     >>> ws.birkhoff(p**2 / 2 + sp.cos(q), q=[q], p=[p], degree=6, at={q: sp.pi}).in_actions([J])
@@ -54,7 +65,11 @@ def birkhoff(
         )
     shift = {x: x - x0 for x, x0 in centre.items() if x0 != 0}
     H0, V = (constant + quadratic).xreplace(shift), sp.Add(*higher).xreplace(shift)
-    return PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE).normal_form(
+    # A parameter of H may be absent up to this degree, and f'(0) may have appeared.
+    left = parameters_of([H0, V], variables)
+    point = as_point(near, "near", parameters_of([H, *centre.values(), *left], variables))
+    point = {x: value for x, value in point.items() if x in left}
+    return PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point).normal_form(
         degree - 2, gauge, keep=keep
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -11,10 +11,14 @@ from sympy.utilities.iterables import connected_components
 
 from ..errors import WordSeriesError
 from ..scalars import linear
+from ..scalars.exact import ExactRing
 from ..scalars.linear import Vector
 from ..scalars.numbers import Scalar, digits_of
+from ..scalars.points import Point
 from ..scalars.rings import canonical, is_zero, ring_of
-from .eigenvalues import complex_frequencies, is_negative, real_frequencies
+from ..scalars.surds import radicands
+from .eigenvalues import Eigenvalues
+from .regimes import Regime
 
 GUARD_BITS = 200  # frequencies that differ only by rounding must still have their own vectors
 FIX_THE_ACTIONS = (
@@ -45,6 +49,7 @@ class Frame:
         variables: Sequence[Any],
         hamiltonian: bool,
         precision: int | None,
+        near: Point,
     ) -> None:
         """Floats in `field` have been made exact, and `precision` is what they had."""
         self.variables, self.hamiltonian, self.precision = list(variables), hamiltonian, precision
@@ -62,22 +67,44 @@ class Frame:
                 + FIX_THE_ACTIONS
             )
         constant = [f.subs(dict.fromkeys(variables, 0)) for f in field]
-        for block in _coupled(matrix, hamiltonian):
-            entries = [[matrix[i][j] for j in block] for i in block]
-            self._add([variables[i] for i in block], entries, [constant[i] for i in block])
-        rates = self.angles | self.rotors | {x: x.frequency for x in self.oscillators}
-        self.omega = tuple(rates[x] for x in self.turning)
+        blocks = [
+            _Block(
+                [variables[i] for i in group],
+                [[matrix[i][j] for j in group] for i in group],
+                [constant[i] for i in group],
+                precision,
+                hamiltonian,
+            )
+            for group in _coupled(matrix, hamiltonian)
+        ]
+        wanted = [x for block in blocks for x in block.eigenvalues.wanted]
+        self.regime = Regime([*itertools.chain(*matrix), *constant], near, wanted, precision)
+        for block in blocks:
+            self._add(block)
+        self._settle_frequencies()
 
-    def _add(self, variables: list[Any], matrix: list[list[Any]], constant: list[Any]) -> None:
-        if matrix == [[0]]:
-            if not is_zero(constant[0]):
-                self.angles[variables[0]] = self._as_given(constant[0])
+    def _settle_frequencies(self) -> None:
+        """Write the frequencies so that their relations show, and as floats if those were given."""
+        rates = self.angles | self.rotors | {x: x.frequency for x in self.oscillators}
+        omega = _with_evident_relations([rates[x] for x in self.turning], self.regime)
+        self.omega = tuple(map(self._as_given, omega))
+        for place, (x, rate) in enumerate(zip(self.turning, self.omega, strict=True)):
+            if isinstance(x, Oscillator):
+                self.turning[place] = x._replace(frequency=rate)
+            else:
+                (self.angles if x in self.angles else self.rotors)[x] = rate
+        self.oscillators = [x for x in self.turning if isinstance(x, Oscillator)]
+
+    def _add(self, block: _Block) -> None:
+        variables = block.variables
+        if block.entries == [[0]]:
+            if not is_zero(block.drift[0]):
+                self.angles[variables[0]] = block.drift[0]
                 self.turning.append(variables[0])
             return
-        block = _Block(variables, matrix, constant, self.precision, self.hamiltonian)
         rows: dict[Any, Vector] = {}
-        for frequency in block.frequencies:
-            add = self._add_rotors if block.is_complex else self._add_oscillators
+        for frequency in block.enter(self.regime):
+            add = self._add_rotors if block.eigenvalues.is_complex else self._add_oscillators
             rows |= add(block, frequency)
         rows |= block.slow_coordinates()
         if len(rows) != len(variables):
@@ -90,12 +117,15 @@ class Frame:
         for x, row in zip(variables, inverse, strict=True):
             if x not in rows:
                 self.backward[x] = block.combination(row, list(rows))
+        for divisor in block.denominators(itertools.chain(*rows.values(), *inverse)):
+            self.regime.require_nonzero(divisor)
 
     def _add_oscillators(self, block: _Block, frequency: Any) -> dict[Any, Vector]:
         rows: dict[Any, Vector] = {}
         for position, velocity, mass in block.oscillators(block.ring(frequency)):
-            signed = -frequency if is_negative(mass) else frequency  # so that actions are positive
-            oscillator = Oscillator(self._as_given(signed), mass, sp.Dummy("Q"), sp.Dummy("P"))
+            # The frequency has the sign of the mode's energy, so that its action is positive.
+            sign = block.definite_sign or self.regime.sign(mass)
+            oscillator = Oscillator(sign * frequency, mass, sp.Dummy("Q"), sp.Dummy("P"))
             self.oscillators.append(oscillator)
             self.turning.append(oscillator)
             rows |= {oscillator.Q: position, oscillator.P: velocity}
@@ -104,7 +134,7 @@ class Frame:
     def _add_rotors(self, block: _Block, frequency: Any) -> dict[Any, Vector]:
         eigenvalue = block.ring(sp.I) * block.ring(frequency)
         rows = {sp.Dummy("z"): row for row in block.left_eigenvectors(block.matrix, eigenvalue)}
-        self.rotors |= dict.fromkeys(rows, self._as_given(frequency))
+        self.rotors |= dict.fromkeys(rows, frequency)
         self.turning += rows
         return rows
 
@@ -114,6 +144,23 @@ class Frame:
         if not frequency.is_number:
             return sp.nfloat(frequency, digits_of(self.precision))
         return sp.Float(frequency.evalf(digits_of(self.precision) + 5), precision=self.precision)
+
+
+def _with_evident_relations(omega: list[Any], regime: Regime) -> list[Any]:
+    """Roots can be related in one regime only. One of them is then written in the others."""
+    places = [j for j, x in enumerate(omega) if not x.has(sp.Float)]
+    values = [omega[j] for j in places]
+    compound = [x for x in radicands(*values) if x.free_symbols and not x.is_Symbol]
+    if len(values) < 2 or not (compound or any(x.has(sp.Abs) for x in values)):
+        return omega
+    order = sorted(range(len(values)), key=lambda j: (-sp.count_ops(values[j]), -j))
+    relations = [[k[j] for j in order] for k in regime.relations(values)]
+    rows, pivots = sp.Matrix(relations).rref() if relations else (None, ())
+    written = list(omega)
+    for n, pivot in enumerate(pivots):
+        terms = (-rows[n, i] * values[j] for i, j in enumerate(order) if i != pivot)
+        written[places[order[pivot]]] = sp.Add(*terms)
+    return written
 
 
 def _coupled(matrix: list[list[Any]], hamiltonian: bool) -> list[list[int]]:
@@ -137,22 +184,54 @@ class _Block:
         hamiltonian: bool,
     ) -> None:
         self.variables, self.hamiltonian = variables, hamiltonian
+        self.entries, self.drift, self.precision = matrix, constant, precision
         entries = list(itertools.chain(*matrix))
-        self.is_complex = any(x.has(sp.I) for x in entries)
-        if self.is_complex and hamiltonian:
+        if hamiltonian and any(x.has(sp.I) for x in entries):
             raise WordSeriesError(
                 f"H0 must be real in {variables}. Use PerturbedField for a complex system."
             )
-        bits = (
-            precision + 2 * GUARD_BITS if precision and all(x.is_number for x in entries) else None
+        self.is_numeric = all(x.is_number for x in entries)
+        self.bits = precision + 2 * GUARD_BITS if precision and self.is_numeric else None
+        self.eigenvalues = Eigenvalues(matrix, variables, self.bits)
+
+    def enter(self, regime: Regime) -> list[Any]:
+        """The frequencies in this regime. From here on the block has its ring."""
+        self.definite_sign = self._definite_sign(regime)
+        frequencies = self.eigenvalues.frequencies(
+            regime, self.hamiltonian, bool(self.definite_sign)
         )
-        find = complex_frequencies if self.is_complex else real_frequencies
-        self.frequencies = find(matrix, variables, bits)
         # Numerical frequencies carry extra digits, which must not count as the input's precision.
-        entries += [sp.Float(1, precision=precision)] if bits else self.frequencies
-        self.ring = ring_of([*entries, *constant], guard=GUARD_BITS)
-        self.matrix = [[self.ring(x) for x in row] for row in matrix]
-        self.constant = [self.ring(x) for x in constant]
+        extra = [sp.Float(1, precision=self.precision)] if self.bits else frequencies
+        self.ring = ring_of(
+            [*itertools.chain(*self.entries), *extra, *self.drift], guard=GUARD_BITS
+        )
+        self.matrix = [[self.ring(x) for x in row] for row in self.entries]
+        self.constant = [self.ring(x) for x in self.drift]
+        return frequencies
+
+    def _definite_sign(self, regime: Regime) -> int:
+        """1 or -1 if H0 is definite, and else 0. Its minors then are all that must be assumed."""
+        if not self.hamiltonian or self.is_numeric:
+            return 0
+        half = len(self.entries) // 2
+        rows = [*self.entries[:half], *([-x for x in row] for row in self.entries[half:])]
+        hessian = [[*row[half:], *row[:half]] for row in rows]  # with the momenta first
+        ring = ring_of(itertools.chain(*hessian))
+        rest, pivots = [[ring(x) for x in row] for row in hessian], []
+        while rest:
+            first, *others = rest
+            pivots.append(ring.to_expr(first[0]))
+            if {regime.sign_here(x) for x in (pivots[0], pivots[-1])} not in ({1}, {-1}):
+                return 0
+            scale = ring.inverse(first[0])
+            rest = [linear.minus_multiple(ring, x, x[0] * scale, first)[1:] for x in others]
+        return min(map(regime.sign, pivots))
+
+    def denominators(self, values: Iterable[Scalar]) -> list[Any]:
+        if self.is_numeric or not isinstance(ring := self.ring, ExactRing):
+            return []
+        factors = {factor for x in values for factor in ring.parts(x)[1]}
+        return [ring.to_expr(factor.polynomial) for factor in factors]
 
     def not_diagonalisable(self) -> WordSeriesError:
         return WordSeriesError(

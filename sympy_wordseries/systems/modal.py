@@ -22,6 +22,7 @@ from ..scalars.seeds import EXPONENTIAL
 from ..settings import check_size
 from .brackets import Element, Fields, Hamiltonians
 from .frames import Frame
+from .rounding import substitution_without_noise
 from .system import Exprs, expressions
 
 
@@ -129,7 +130,8 @@ class ModalSpace:
         if not self.frame.hamiltonian:
             new = tuple(self._modal_coordinates[x] for x in self.variables)
             element = Fields(self.ring, self.frame.variables).along(element, new)
-        return self.algebra.total([tuple(map(substitution(self.ring, self.coordinates), element))])
+        into_modes = substitution_without_noise(self.ring, self.coordinates)
+        return self.algebra.total([tuple(map(into_modes, element))])
 
     def _require_finitely_many_modes(self, element: Element) -> None:
         generators, replaced, angles = (

@@ -24,6 +24,8 @@ from ..storage import Call
 from .actions import in_action_angles, polar_rates
 from .brackets import Element
 from .modal import Homological
+from .regimes import assumed
+from .rounding import without_noise
 from .series import BracketSeries
 from .symbols import CheckedSubstitution, require_no_namesakes
 from .system import Exprs, added, as_variables
@@ -58,7 +60,9 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         self._space, field = system._perturbation.in_modes(self.length)
         self._check_size(field)
         algebra = Homological(self._space, self._spectrum.kept(self.keep))
-        self._normal, self._steps = normalise(algebra, field, self.length, gauge)
+        self._normal, self._steps = without_noise(
+            self._space.ring, field, lambda x: normalise(algebra, x, self.length, gauge)
+        )
         self._divided = algebra.divided
         self._spectrum.warn_of_small_divisors(self._divided)
 
@@ -175,6 +179,24 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
             ),
         )
         return [(k, spectrum.frequency(spectrum.key(k))) for k in ordered]
+
+    @property
+    def assumptions(self) -> list[Any]:
+        """What was taken to be positive or not zero, divisors included, as SymPy relations.
+
+        The result holds for all real values of the parameters that meet them, and their symbols'
+        own assumptions.
+
+        >>> q, p, k = sp.symbols("q p k")
+        >>> ws.birkhoff((p**2 + (1 - k) * q**2) / 2, [q], [p], 2, near={k: 0}).assumptions
+        [1 - k > 0]
+        """
+        return list(self._assumptions)
+
+    @cached_property
+    def _assumptions(self) -> list[Any]:
+        keys = {abs(self._spectrum.key(k)) for k in self._divided}
+        return self._space.frame.regime.assumptions(map(self._spectrum.exact_frequency, keys))
 
     def _names(self, given: Any, stem: str, name: str) -> Exprs:
         count = len(self._space.pairs)
@@ -312,7 +334,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
             else map(rate_label, self.system.variables)
         )
         sums = (Formula(x, self._small_symbols()) for x in self._normal_form)
-        return [definitions(*zip(names, sums, strict=True))]
+        return [definitions(*zip(names, sums, strict=True)), *assumed(self.assumptions)]
 
     def _small_symbols(self) -> Sequence[Any]:
         """The terms are shown by their degree in these."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..oscillatory.modified import modified_system, processor
 from ..oscillatory.resonant_steps import Resonances
 from ..scalars.base import add_up
 from ..scalars.numbers import precision_of, rationalized
+from ..scalars.points import Point, as_point, carried, parameters_of
 from ..settings import whole_number
 from ..splitting.method import Splitting, require_method
 from ..storage import Call
@@ -46,12 +48,17 @@ class PerturbedSystem(System):
         variables: Exprs,
         parameter: Any,
         truncate: int | None,
+        near: Any,
     ) -> None:
         self.variables, self._unperturbed, self._given = variables, unperturbed, perturbation
         self._options = {"parameter": parameter, "truncate": truncate}
+        self._near: Point = {}
         self._check_symbols()
         field = self._vector_field(tuple(map(rationalized, unperturbed)))
-        self._frame = Frame(field, variables, self.is_hamiltonian, precision_of(*unperturbed))
+        point = as_point(near, "near", parameters_of([*unperturbed, *perturbation], variables))
+        self._frame = Frame(
+            field, variables, self.is_hamiltonian, precision_of(*unperturbed), point
+        )
         if not self._frame.turning:
             raise WordSeriesError(
                 f"The unperturbed part {brief(self._shaped(unperturbed))} has no frequency. "
@@ -64,6 +71,13 @@ class PerturbedSystem(System):
             )
         self._perturbation = Perturbation(self._frame, perturbation, parameter, truncate)
         self._perturbation.merged_modes(1)  # refuses at once what is outside the theory
+        self._near = self._frame.regime.to_store()
+        self._frame.regime.warn_of_choices()
+
+    @property
+    def assumptions(self) -> list[Any]:
+        """What the normal modes take to be positive or not zero, as SymPy relations."""
+        return self._frame.regime.assumptions()
 
     @property
     def frequencies(self) -> tuple[Any, ...]:
@@ -187,14 +201,20 @@ class PerturbedSystem(System):
         if isinstance(parameter, sp.Symbol):  # given a value, it no longer orders the terms
             parameter = x if isinstance(x := edit(parameter, "the parameter"), sp.Symbol) else None
         keywords = self._call()[1] | {"parameter": parameter}
+        if near := keywords.pop("near", None):
+            left = [x for part in parts for x in ([part] if self.is_hamiltonian else part)]
+            moved = carried(near, lambda x: edit(x, "near"), parameters_of(left, self.variables))
+            with suppress(WordSeriesError):  # the new values may have left the regime
+                return type(self)(*parts, **keywords, near=moved)
         return type(self)(*parts, **keywords)
 
     def _call(self) -> Call:
         parts = tuple(
             x[0] if self.is_hamiltonian else list(x) for x in (self._unperturbed, self._given)
         )
+        options = self._options | {"near": self._near or None}
         return parts, self._variable_keywords() | {
-            k: x for k, x in self._options.items() if x is not None
+            k: x for k, x in options.items() if x is not None
         }
 
     def _blocks(self) -> list[Block]:
@@ -215,8 +235,8 @@ class PerturbedHamiltonian(PerturbedSystem):
 
     Degrees of freedom that H0 leaves out are slow. V is polynomial in the oscillators and
     trigonometric in the angles; ``truncate=n`` takes its Taylor polynomial of degree n. With a
-    small `parameter`, or ``"degree"``, terms are ordered by its powers. Symbols in H0 count as
-    positive.
+    small `parameter`, or ``"degree"``, terms are ordered by its powers. `near` gives values to
+    parameters of H0, which stay symbols, and so chooses their regime; see `assumptions`.
 
     >>> q, p, eps, J = sp.symbols("q p epsilon J")
     >>> osc = ws.PerturbedHamiltonian((p**2 + q**2) / 2, eps * q**4, q=[q], p=[p])
@@ -229,11 +249,19 @@ class PerturbedHamiltonian(PerturbedSystem):
     is_hamiltonian = True
 
     def __init__(
-        self, H0: Any, V: Any, q: Any, p: Any, *, parameter: Any = None, truncate: int | None = None
+        self,
+        H0: Any,
+        V: Any,
+        q: Any,
+        p: Any,
+        *,
+        parameter: Any = None,
+        truncate: int | None = None,
+        near: Any = None,
     ) -> None:
         variables = as_canonical_variables(q, p)
         parts = (as_function(H0, "H0", variables),), (as_function(V, "V", variables),)
-        super().__init__(*parts, variables, parameter, truncate)
+        super().__init__(*parts, variables, parameter, truncate, near)
 
     @property
     def hamiltonian(self) -> Any:
@@ -249,7 +277,7 @@ class PerturbedHamiltonian(PerturbedSystem):
 class PerturbedField(PerturbedSystem):
     """x' = f0 + f, where f0 is linear with imaginary eigenvalues, or turns angles uniformly.
 
-    `parameter` and `truncate` are as for `PerturbedHamiltonian`.
+    `parameter`, `truncate` and `near` are as for `PerturbedHamiltonian`.
 
     >>> x, v, eps = sp.symbols("x v epsilon")
     >>> van_der_pol = ws.PerturbedField([v, -x], [0, eps * (1 - x**2) * v], x=[x, v])
@@ -260,7 +288,14 @@ class PerturbedField(PerturbedSystem):
     is_hamiltonian = False
 
     def __init__(
-        self, f0: Any, f: Any, x: Any, *, parameter: Any = None, truncate: int | None = None
+        self,
+        f0: Any,
+        f: Any,
+        x: Any,
+        *,
+        parameter: Any = None,
+        truncate: int | None = None,
+        near: Any = None,
     ) -> None:
         variables = as_variables(x, "x")
         super().__init__(
@@ -269,6 +304,7 @@ class PerturbedField(PerturbedSystem):
             variables,
             parameter,
             truncate,
+            near,
         )
 
     def modified_equation(

@@ -1,0 +1,148 @@
+"""Values for the unknowns of expressions, in keeping with their assumptions."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.assumptions import assumptions, check_assumptions
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from ..errors import WordSeriesError, brief
+from .numbers import as_expr, rationalized
+
+Point = dict[Any, Any]
+UNKNOWN = (sp.Symbol, AppliedUndef, sp.Indexed, MatrixElement)
+SCALES = [sp.Rational(x) for x in ("5/11", "23/7", "2/97", "307/7", "1/1009", "7001/7")]
+RANDOM_POINTS = 300
+NUDGE = sp.Rational(1, 10**12)
+
+
+def unknowns_of(*exprs: Any) -> list[Any]:
+    """What takes a value of its own: symbols, and the likes of f(y), f'(0) and a[1]."""
+    found, pending = set(), list(exprs)
+    while pending:
+        x = pending.pop()
+        is_operator = isinstance(x, (sp.Derivative, sp.Subs, sp.Integral, sp.Sum, sp.Product))
+        if isinstance(x, UNKNOWN) or (is_operator and (x.free_symbols or x.has(AppliedUndef))):
+            found.add(x)
+        else:
+            pending += x.args
+    return sorted(found, key=sp.default_sort_key)
+
+
+def parameters_of(exprs: Sequence[Any], variables: Sequence[Any]) -> list[Any]:
+    """The unknowns that do not depend on the variables."""
+    return [x for x in unknowns_of(*exprs) if not x.free_symbols & set(variables)]
+
+
+def carried(point: Point, change: Callable[[Any], Any], unknowns: Sequence[Any]) -> Point:
+    """The same point after a substitution, as far as that can be solved for these unknowns."""
+    images = {x: sp.sympify(change(x)) for x in point}
+    moved = {x: point[x] for x in point if images[x] == x}
+    for x, image in images.items():
+        rest = rationalized(image).xreplace(moved)
+        if len(new := unknowns_of(rest)) == 1 and rest.is_rational_function(new[0]):
+            polynomial = sp.Poly(sp.numer(sp.together(rest - point[x])), new[0])
+            values = [y for y in sp.roots(polynomial, filter="R") if _allows(new[0], y)]
+            if values:
+                moved[new[0]] = max(values)
+    return {x: value for x, value in moved.items() if x in unknowns}
+
+
+def as_point(value: Any, name: str, unknowns: Sequence[Any]) -> Point:
+    """A user's values for some of the unknowns, which may be given by name."""
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping):
+        raise WordSeriesError(
+            f"{name} must be a dictionary from parameters to numbers; got {brief(value)}."
+        )
+    by_name, point = {str(x): x for x in unknowns}, {}
+    for key, given in value.items():
+        unknown = by_name.get(key) if isinstance(key, str) else key
+        if unknown not in unknowns:
+            namesake = " A symbol of that name has other assumptions." * (str(key) in by_name)
+            raise WordSeriesError(
+                f"{name} gives a value to {key}, which is none of the parameters "
+                f"{brief(list(unknowns))}.{namesake}"
+            )
+        number = rationalized(as_expr(given, f"{name}[{key}]"))
+        if not number.is_number:
+            raise WordSeriesError(f"{name}[{key}] must be a number; got {brief(given)}.")
+        if not _allows(unknown, number) and not _allows(
+            unknown, nudged({unknown: number})[unknown]
+        ):
+            raise WordSeriesError(
+                f"{name}[{key}] = {given} contradicts the assumptions of the symbol {key}."
+            )
+        point[unknown] = number
+    return point
+
+
+def _allows(unknown: Any, value: Any) -> bool:
+    facts = unknown.assumptions0 if unknown.is_Symbol else assumptions(unknown)
+    return check_assumptions(value, **facts) is not False
+
+
+def _fitted(unknown: Any, value: Any) -> Any:
+    """A value like this one that the unknown may take."""
+    whole = sp.sign(value) * sp.ceiling(abs(value))
+    wholes = (whole + n * sp.sign(value) for n in range(6))
+    options = itertools.chain([value], wholes, (value * x for x in (sp.sqrt(2), sp.pi, sp.I)))
+    return next((y for x in options for y in (x, -x) if _allows(unknown, y)), sp.S.Zero)
+
+
+def nudged(point: Point, trial: int = 0) -> Point:
+    """A point very close by that lies on no special curve. Each trial gives another."""
+    moved = {}
+    for n, x in enumerate(sorted(point, key=sp.default_sort_key)):
+        step = NUDGE * sp.Rational(random.Random(1000 * trial + n).randrange(10**9, 10**10), 10**10)
+        start = -step if x.is_nonpositive else step
+        is_fixed = (x.is_integer or x.is_zero) and not trial
+        moved[x] = point[x] if is_fixed else point[x] * (1 - step) if point[x] else start
+    return moved
+
+
+def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) -> Iterator[Point]:
+    """Points that agree with `near`: positive ones first, and among them those close to 1.
+
+    Where a condition is a polynomial in one unknown, each interval between its roots has a point.
+    """
+    free = [x for x in unknowns if x not in near]
+    start = {x: _fitted(x, sp.Rational(97 + n, 101 + 2 * n)) for n, x in enumerate(free)}
+    fixed = {x: near[x] for x in unknowns if x in near}
+    yield fixed | start
+    involved = [x for x in unknowns_of(*conditions) if x in free]
+    generator = random.Random(0)
+    for sign in (1, -1) if involved else ():
+        for x in involved:
+            others = {y: value for y, value in (fixed | start).items() if y != x}
+            alone = [condition.xreplace(others) for condition in conditions]
+            cells = [value for value in between_roots(alone, x) if value * sign > 0]
+            for value in [*(sign * scale for scale in SCALES), *cells]:
+                yield others | {x: _fitted(x, value)}
+        for _ in range(RANDOM_POINTS if len(involved) > 1 else 0):
+            sizes = (
+                sp.Rational(int(1009 * 10 ** generator.gauss(0, 1)) + 1, 1009) for _ in involved
+            )
+            values = (generator.choice((1, sign)) * size for size in sizes)
+            yield fixed | start | {x: _fitted(x, y) for x, y in zip(involved, values, strict=True)}
+
+
+def between_roots(exprs: Sequence[Any], x: Any) -> list[Any]:
+    """A rational in each interval where the rational functions of x among these keep their sign."""
+    polynomials = (p.as_poly(x) for expr in exprs for p in sp.fraction(sp.together(expr)))
+    rational = [p for p in polynomials if p is not None and (p.domain.is_ZZ or p.domain.is_QQ)]
+    product = sp.prod([p for p in rational if not p.is_zero], start=sp.Poly(x, x)).sqf_part()
+    width = sp.Rational(1, 64)
+    while True:
+        ends = [interval for interval, _ in product.intervals(eps=width)]
+        gaps = [(left[1], right[0]) for left, right in itertools.pairwise(ends)]
+        if all(low < high for low, high in gaps):
+            return [ends[0][0] - 1, *((low + high) / 2 for low, high in gaps), ends[-1][1] + 1]
+        width **= 2
