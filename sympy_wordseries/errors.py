@@ -21,7 +21,7 @@ class ResonanceError(WordSeriesError):
 
 
 class LimitError(WordSeriesError):
-    """The job is too large to finish; see `configure` for the limit.
+    """The job is too large for the limit that `configure` sets, or for the memory that is left.
 
     >>> ws.bch(60)
     Traceback (most recent call last):

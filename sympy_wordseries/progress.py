@@ -8,17 +8,20 @@ import time
 from collections.abc import Collection, Iterator
 from typing import Any, TypeVar
 
-from . import settings
+from .memory import watch_memory
+from .settings import setting
 
 T = TypeVar("T")
 DELAY_SECONDS = 1.0
 
 
 def tracked(items: Collection[T], description: str) -> Iterator[T]:
+    """The items, one by one. Between them, a job that is running out of memory is stopped."""
     start, bar = time.monotonic(), None
-    wanted = settings.current["progress"] and (_in_notebook() or _in_terminal())
+    wanted = setting("progress") and (_in_notebook() or _in_terminal())
     try:
         for done, item in enumerate(items):
+            watch_memory()
             if bar is not None:
                 bar.update()
             elif wanted and time.monotonic() - start >= DELAY_SECONDS:

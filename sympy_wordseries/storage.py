@@ -10,7 +10,7 @@ import importlib
 from typing import Any
 
 from .errors import WordSeriesError
-from .settings import configure
+from .settings import without_limit
 
 FORMAT = 1
 Call = tuple[tuple[Any, ...], dict[str, Any]]
@@ -18,7 +18,7 @@ Call = tuple[tuple[Any, ...], dict[str, Any]]
 
 def restore(version: int, name: str, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     check_format(version, "This pickle")
-    with configure(limit=10**300):  # what was computed once must open, whatever the limit is now
+    with without_limit():  # what was computed once must open, whatever the limit is now
         return getattr(importlib.import_module("sympy_wordseries"), name)(*args, **keywords)
 
 

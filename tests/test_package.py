@@ -16,6 +16,7 @@ NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 LAYERS = [
     "errors",
     "settings",
+    "memory",
     "progress",
     "storage",
     "scalars",

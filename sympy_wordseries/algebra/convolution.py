@@ -7,11 +7,16 @@ from collections.abc import Sequence
 from ..progress import tracked
 from ..scalars.base import Ring
 from ..scalars.numbers import Scalar
+from ..scalars.quotient import term_count
+from ..scalars.sizes import multiply
+from .growth import Forecast
 from .truncation import Level, Levels, Truncation
 
 
 def scaled(level: Level, factor: Scalar) -> Level:
-    return {code: x * factor for code, x in level.items()}
+    if term_count(factor) == 1:
+        return {code: x * factor for code, x in level.items()}
+    return {code: multiply(level[code], factor) for code in tracked(level, "Product")}
 
 
 def negated(level: Level) -> Level:
@@ -49,10 +54,11 @@ class Convolution:
 
     def inverse(self, levels: Levels) -> Levels:
         result, first = self.truncation.empty(), self.ring.inverse(levels[0][""])
-        result[0][""] = first
+        result[0][""], forecast = first, Forecast(self.truncation)
         for weight in tracked(range(1, len(result)), "Inverse"):
             rest = self.level_of_product(levels, result, weight)
             result[weight] = self.ring.merge([scaled(rest, -first)])
+            forecast.see(result[weight])
         return result
 
     def power(self, levels: Levels, exponent: int) -> Levels:
@@ -81,8 +87,9 @@ class Convolution:
         """By Horner's rule. Inner steps need only short words, so all cost about two products."""
         levels, bound = [{}, *levels[1:]], len(levels) - 1
         lowest = next((n for n, level in enumerate(levels) if level), bound + 1)
-        result = self.truncation.empty()
+        result, forecast = self.truncation.empty(), Forecast(self.truncation)
         for n in range(bound // lowest, -1, -1):
             result = self.product(levels, result, bound - n * lowest)
             result[0] = {"": terms[n]} if terms[n] else {}
+            forecast.see(result[bound - n * lowest])
         return result

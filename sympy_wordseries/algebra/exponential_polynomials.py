@@ -13,6 +13,7 @@ from functools import cache
 from ..progress import tracked
 from ..scalars.base import Ring
 from ..scalars.numbers import Scalar
+from .growth import WatchedWords
 from .truncation import Levels, Truncation
 
 Terms = dict[tuple[int, int], Scalar]
@@ -92,7 +93,7 @@ class Solver:
 
     def solve(self, truncation: Truncation, beta: dict[str, Terms]) -> Levels:
         values = {"": self.ring.rational(1)}
-        for word in tracked(truncation.nonempty_words(), "Integrals"):
+        for word in tracked(WatchedWords(truncation, values), "Integrals"):
             terms = self.integral(word, beta)
             values[word] = self.value(terms)
             if truncation.weight(word) < truncation.bound:

@@ -14,11 +14,15 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import WordSeriesError, brief
+from ..memory import require_memory, watch_memory
 from ..scalars.numbers import Scalar
+from ..scalars.quotient import term_count
+from ..scalars.sizes import SMALL, multiply
 from ..settings import check_size, expect, listed, whole_number
 from .letters import Letter, Letters, as_letter, as_letters, word_label
 
 FIRST_CODE = ord("A")
+BYTES_PER_PRODUCT = 300
 Level = dict[str, Scalar]  # the coefficients that are not zero, for the words of one weight
 Levels = list[Level]
 
@@ -98,6 +102,15 @@ class Truncation:
             if counts[-1] > 1e300:
                 return math.inf
         return max(sum(counts), self.bound)
+
+    def counts(self) -> list[int]:
+        """The number of words of each weight."""
+        if self.chosen is not None:
+            return list(map(len, self._chosen_by_length))
+        counts = [1]
+        for n in range(1, self.bound + 1):
+            counts.append(sum(counts[n - w] for w in self._letter_weights if w <= n))
+        return counts
 
     @cached_property
     def _letter_weights(self) -> tuple[int, ...]:
@@ -183,11 +196,15 @@ class Truncation:
 
     def concatenate(self, left: Level, right: Level) -> Level:
         """The product of two homogeneous parts. A word has one split that fits, so nothing adds."""
-        if self.chosen is None or not (left and right):
-            return {u + v: x * y for u, x in left.items() for v, y in right.items()}
+        if not (left and right):
+            return {}
+        if self.chosen is None:
+            if _is_small(left, right):
+                return {u + v: x * y for u, x in left.items() for v, y in right.items()}
+            return _watched_products(left, right)
         cut, rest = len(next(iter(left))), len(next(iter(right)))
         splits = ((w, w[:cut], w[cut:]) for w in self.words(cut + rest))
-        return {w: left[u] * right[v] for w, u, v in splits if u in left and v in right}
+        return {w: multiply(left[u], right[v]) for w, u, v in splits if u in left and v in right}
 
     def over(self, letters: Letters) -> Truncation:
         """The same words, with the alphabet in another order."""
@@ -211,6 +228,26 @@ class Truncation:
         small, large = sorted((self, other), key=Truncation.size)
         shared = [x for n in range(small.bound + 1) for x in small.words(n) if x in large]
         return small if len(shared) == small.size() else self.choosing(shared)
+
+
+def _is_small(left: Level, right: Level) -> bool:
+    """Whether a product is safe to form at once, judged by a coefficient from each end."""
+    pairs = len(left) * len(right)
+    if pairs > SMALL:
+        require_memory(pairs * BYTES_PER_PRODUCT)
+    for level in (left, right):
+        values = level.values()
+        pairs *= max(term_count(next(iter(values))), term_count(next(reversed(values))))
+    return pairs < SMALL or pairs == len(left) * len(right)
+
+
+def _watched_products(left: Level, right: Level) -> Level:
+    products = {}
+    for u, x in left.items():
+        for v, y in right.items():
+            watch_memory()
+            products[u + v] = multiply(x, y)
+    return products
 
 
 def _factors(code: str) -> Iterator[str]:

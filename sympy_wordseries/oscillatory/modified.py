@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.exponential_polynomials import Terms
 from ..algebra.family import Family
+from ..algebra.growth import WatchedWords
 from ..algebra.letters import word_label
 from ..algebra.truncation import Level, Truncation
 from ..errors import ResonanceError, WordSeriesError
@@ -64,7 +65,7 @@ def _coefficients(run: Run, digits: int | None) -> Level:
     solver, field, values = run.phases.integrator(), dict[str, Terms](), Level()
     response = cache(lambda key: solver.antiderivative({(key, 0): ring.rational(1)}))
     reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
-    for code in tracked(truncation.nonempty_words(), "Modified system"):
+    for code in tracked(WatchedWords(truncation, values), "Modified system"):
         weight = truncation.weight(code)
         key, terms = run.modes._key(code), solver.integral(code, field)
         missing = ring.total([target[weight].get(code, 0), -solver.value(terms)])

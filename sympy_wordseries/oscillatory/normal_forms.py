@@ -11,6 +11,7 @@ import sympy as sp
 from ..algebra.convolution import negated, scaled
 from ..algebra.display import Block, Displayed, Label
 from ..algebra.family import Family
+from ..algebra.growth import Forecast
 from ..algebra.symbolic import Edit, Substitutable
 from ..algebra.truncation import Level, Levels, Truncation
 from ..errors import WordSeriesError, brief
@@ -137,13 +138,15 @@ class _Words:
         target: Levels,
     ) -> None:
         self.concatenate, self.ring = truncation.concatenate, ring
-        self.reciprocal, self.target = reciprocal, target
+        self.reciprocal, self.target, self.forecast = reciprocal, target, Forecast(truncation)
 
     def scaled(self, element: Level, numerator: int, denominator: int) -> Level:
         return scaled(element, self.ring.rational(numerator, denominator))
 
     def total(self, parts: Sequence[Level]) -> Level:
-        return self.ring.merge(parts)
+        level = self.ring.merge(parts)
+        self.forecast.see(level)
+        return level
 
     def commutator(self, left: Level, right: Level) -> Level:
         parts = [self.concatenate(left, right), self.concatenate(right, negated(left))]

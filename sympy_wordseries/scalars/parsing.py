@@ -35,8 +35,20 @@ _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _FRACTIONS = {"½": "(1/2)", "⅓": "(1/3)", "⅔": "(2/3)", "¼": "(1/4)", "¾": "(3/4)", "⅙": "(1/6)"}
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdDqQ][-+]?[0-9]+)?)"
-    r"(?:_[A-Za-z0-9]+)?(?P<imaginary>(?:im|[ijJ])(?!\w))?"
+    r"(?P<imaginary>(?:im|[ijJ])(?!\w))?"
     r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[-+*/^(),√∛]))"
+)
+_UNDERSCORED = re.compile(
+    r"(?<![\w.])(?P<digits>\.?[0-9][0-9.]*(?:_[0-9][0-9.]*)*(?:[eEdDqQ][-+]?[0-9]+(?:_[0-9]+)?)?)"
+    r"(?:_(?P<kind>[A-Za-z]\w*))?"
+)
+_GROUPED = re.compile(
+    r"(?:[0-9]*|[0-9]{1,3}(?:_[0-9]{3})+)"
+    r"(?:\.(?:[0-9]*|[0-9]{3,}(?:_[0-9]{3,})+(?:_[0-9]{1,2})?))?(?:[eEdDqQ][-+]?[0-9]+)?"
+)
+_KIND_NUMBER = re.compile(r"([^_]*)_(?:4|8|10|16)")
+_KIND_NAME = re.compile(
+    r"(?i)[dswqxer]p|[rw]k\w*|[rdq][0-9]*|\w*(?:real|kind|prec|double|float|dbl|quad)\w*"
 )
 
 
@@ -57,14 +69,16 @@ def parse(
     """Read a formula. Names are plain symbols, unless `lookup` gives their values.
 
     All its decimals get the precision of the longest, or `digits`, so that a short one costs a sum
-    no accuracy.
+    no accuracy. Underscores may group digits, as in 1_000. A Fortran kind such as _dp is dropped;
+    with `lookup`, which reads programs, so is a kind of any name, and _4, _8, _10 or _16.
     """
     return _Parser(text, imaginary_unit, lookup, max(digits, longest_decimal(text))).whole()
 
 
 def longest_decimal(text: str) -> int:
     """The number of significant digits of the longest number in a text."""
-    numbers = re.findall(r"[0-9]+\.?[0-9]*|\.[0-9]+", text)
+    joined = re.sub("(?<=[0-9])_(?!(?:4|8|10|16)\\b)(?=[0-9])", "", text)
+    numbers = re.findall(r"[0-9]+\.?[0-9]*|\.[0-9]+", joined)
     return min(max((len(x.replace(".", "").lstrip("0")) for x in numbers), default=0), MAX_DIGITS)
 
 
@@ -76,10 +90,24 @@ class _Parser:
         self.constants: dict[str, Any] = {"pi": sp.pi, "π": sp.pi}
         if imaginary_unit:
             self.constants["I"] = sp.I
-        self.tokens = self._tokens(plain_signs(text).strip())[::-1]
+        self.tokens = self._tokens(_UNDERSCORED.sub(self._bare, plain_signs(text).strip()))[::-1]
 
     def _error(self, cause: str) -> WordSeriesError:
         return WordSeriesError(f"cannot read {brief(self.text.strip())}: {cause}.")
+
+    def _bare(self, number: re.Match[str]) -> str:
+        """A number without its underscores, each of which must have only one reading."""
+        digits, kind, in_program = number["digits"], number["kind"], self.lookup is not None
+        if kind and not (in_program or _KIND_NAME.fullmatch(kind)):
+            raise self._error(f"_{kind} after a number has no meaning (a product needs its *)")
+        if "_" not in digits or _GROUPED.fullmatch(digits):
+            return digits.replace("_", "")
+        if in_program and not kind and (numbered := _KIND_NUMBER.fullmatch(digits)):
+            return numbered[1]
+        raise self._error(
+            f"the underscore in {brief(digits)} may group digits or give a Fortran kind. Write the "
+            "number without it"
+        )
 
     def _tokens(self, text: str) -> list[tuple[str, str]]:
         tokens, position = [], 0

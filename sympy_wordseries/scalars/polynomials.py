@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import gc
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cache, cmp_to_key
 from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpz
+
+from .sizes import check_writing
 
 
 class Ratio(NamedTuple):
@@ -27,6 +30,7 @@ _in_sympy_order = cmp_to_key(sp.Basic.compare)
 def sparse_terms(polynomial: Any, limit: int | None = None) -> Iterator[Term]:
     count = min(len(polynomial), limit or len(polynomial))
     if count == len(polynomial) > 20:
+        check_writing(polynomial)
         yield from _parsed_terms(str(polynomial))
         return
     for n in range(count):
@@ -52,16 +56,34 @@ def _parsed_terms(text: str) -> Iterator[Term]:
         yield number(coefficient), tuple(map(power, powers))
 
 
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Python's collector would scan all the new objects again and again, and free none."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
+class _CollectorPause:
+    """Python's collector would scan all the new objects again and again, and free none.
+
+    It has one switch for all threads, so the first to enter turns it off and the last restores it.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._was_enabled = threading.RLock(), 0, False
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._was_enabled = gc.isenabled()
+                gc.disable()
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside and self._was_enabled:
+                gc.enable()
+
+
+_pause = _CollectorPause()
+
+
+def without_collection() -> AbstractContextManager[None]:
+    return _pause
 
 
 def assemble(

@@ -6,6 +6,8 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
+from .sizes import checked_power, multiply
+
 
 class Factor:
     """A factor of denominators. A ring keeps one object for each, so identity is equality."""
@@ -39,11 +41,11 @@ class Quotient:
 
     def __mul__(self, other: Any) -> Quotient:
         if type(other) is not Quotient:
-            return Quotient(self.numerator * other, self.denominator)
+            return Quotient(multiply(self.numerator, other), self.denominator)
         denominator = dict(self.denominator)
         for factor, power in other.denominator.items():
             denominator[factor] = denominator.get(factor, 0) + power
-        return Quotient(self.numerator * other.numerator, denominator)
+        return Quotient(multiply(self.numerator, other.numerator), denominator)
 
     __rmul__ = __mul__
 
@@ -73,6 +75,12 @@ class Quotient:
         for factor, power in common.items():
             missing = power - self.denominator.get(factor, 0)
             if missing:
-                raised = factor.polynomial**missing
-                cofactor = raised if cofactor is None else cofactor * raised
-        return self.numerator if cofactor is None else self.numerator * cofactor
+                raised = checked_power(factor.polynomial, missing)
+                cofactor = raised if cofactor is None else multiply(cofactor, raised)
+        return self.numerator if cofactor is None else multiply(self.numerator, cofactor)
+
+
+def term_count(x: Any) -> int:
+    """The terms of a scalar's numerator."""
+    x = x.numerator if type(x) is Quotient else x
+    return len(x) if type(x) is fmpq_mpoly else 1

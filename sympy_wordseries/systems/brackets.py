@@ -15,6 +15,7 @@ from ..progress import tracked
 from ..scalars.calculus import Derivation
 from ..scalars.exact import ExactRing
 from ..scalars.numbers import Scalar
+from ..scalars.sizes import multiply
 
 Element = tuple[Scalar, ...]
 
@@ -27,7 +28,7 @@ class Fields:
         return self.total([tuple(map(self.ring, exprs))])
 
     def times(self, element: Element, factor: Scalar) -> Element:
-        return tuple(x * factor for x in element)
+        return tuple(multiply(x, factor) for x in element)
 
     def scaled(self, element: Element, numerator: int, denominator: int) -> Element:
         return self.times(element, self.ring.rational(numerator, denominator))
@@ -48,7 +49,8 @@ class Fields:
             if v
         ]
         return tuple(
-            sum(v * slope for v, partial in pairs if (slope := partial(g))) for g in functions
+            sum(multiply(v, slope) for v, partial in pairs if (slope := partial(g)))
+            for g in functions
         )
 
     def commutator(self, left: Element, right: Element) -> Element:
