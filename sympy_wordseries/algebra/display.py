@@ -13,6 +13,7 @@ from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from ..scalars.formula import Formula, joined
 from ..scalars.names import base_latex, sentence_latex
+from .habits import refuse_conversion
 
 ROWS_SHOWN = 24
 TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of that
@@ -224,6 +225,12 @@ class Displayed(Printable):
 
     __slots__ = ()
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name in () if issubclass(cls, (sp.Basic, list)) else ("__float__", "atoms"):
+            if not hasattr(cls, name) and hasattr(cls, "_call"):
+                setattr(cls, name, refuse_conversion)
+
     def _blocks(self) -> Sequence[Block]:
         raise NotImplementedError
 
@@ -253,4 +260,5 @@ class Displayed(Printable):
             for row in rows:
                 lines += _pretty_row(row, _margin(row, block, width), printer).picture
         width = max(map(len, lines), default=0)
-        return prettyForm("\n".join(line.ljust(width) for line in lines))
+        binding = prettyForm.ATOM if width < 2 else prettyForm.OPEN
+        return prettyForm("\n".join(line.ljust(width) for line in lines), binding=binding)

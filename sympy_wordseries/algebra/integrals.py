@@ -38,13 +38,13 @@ def iterated_integrals(
     t*sin(t) + cos(t) - 1
     """
     expect(t, sp.Symbol, "t", "a Symbol")
-    beta, start = _field(rates, length, truncation), as_expr(start, "start")
+    beta, start = _field(rates, t, length, truncation), _in_time(start, t, "start")
     if start.has(t):
         raise WordSeriesError(f"start must not depend on {t}; got {start}.")
     if start == 0:
         return _in_closed_form(beta, t) or _by_sympy(beta, t, start)
-    shifted = _in_closed_form(beta.subs(t, t + start), t)
-    return shifted.subs(t, t - start) if shifted else _by_sympy(beta, t, start)
+    shifted = _in_closed_form(beta._eval_subs(t, t + start), t)
+    return shifted._eval_subs(t, t - start) if shifted else _by_sympy(beta, t, start)
 
 
 def magnus(
@@ -58,17 +58,37 @@ def magnus(
     >>> ws.magnus({"A": 1, "B": t}, t, length=3)
     t*A + t**2/2*B + t**3/12*[A,B] + t**5/240*[[A,B],B]
     """
-    beta = _field(rates, length, truncation)
+    expect(t, sp.Symbol, "t", "a Symbol")
+    beta = _field(rates, t, length, truncation)
     beta._require_algebra("rates")
     return LieElement._from_family(iterated_integrals(beta, t, start=start).log())
 
 
-def _field(rates: Any, length: int | None, truncation: dict[str, Any]) -> Family:
+def _in_time(value: Any, t: Any, name: str) -> Any:
+    """Text uses the time by its name. A namesake would silently count as a constant."""
+    expr = as_expr(value, name)
+    if isinstance(value, str) and not t.is_Dummy:
+        return expr.xreplace({sp.Symbol(t.name): t})
+    _refuse_namesakes(expr, t, name)
+    return expr
+
+
+def _refuse_namesakes(value: Any, t: Any, name: str) -> None:
+    if any(type(x) is type(t) is sp.Symbol and x.name == t.name for x in value.free_symbols - {t}):
+        raise WordSeriesError(
+            f"{name} has a symbol {t} whose assumptions differ from those of the time. Create the "
+            "symbol once, and use it for both."
+        )
+
+
+def _field(rates: Any, t: Any, length: int | None, truncation: dict[str, Any]) -> Family:
     if isinstance(rates, Mapping):
         words = Truncation.of(as_alphabet(list(rates), "rates"), length, **truncation)
-        pairs = zip(words.letters, rates.values(), strict=True)
+        values = [_in_time(rate, t, f"The rate of {x!r}") for x, rate in rates.items()]
+        pairs = zip(words.letters, values, strict=True)
         return Family._from_pairs(words, [([x], r) for x, r in pairs if words.codes[x] in words])
     beta = as_family(rates, "rates, if not a dictionary,")
+    _refuse_namesakes(beta, t, "rates")
     if beta[()] != 0:
         raise WordSeriesError(
             f"rates must have 0 for the empty word; it has {brief(beta[()])}. Subtract that."

@@ -117,6 +117,9 @@ class LieElement(WordVector):
     def _times(self, other: Any) -> Any:
         return self.family() * other
 
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        return self.family() ** exponent
+
     def _same_words(self, other: WordVector) -> bool:
         return self._truncation == other._truncation
 

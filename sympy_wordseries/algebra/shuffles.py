@@ -17,6 +17,7 @@ from ..settings import check_size, whole_number
 from ..storage import Call
 from .convolution import negated, scaled
 from .letters import Letters, as_letters, letter_order
+from .matching import pairs_in
 from .symbolic import Linear
 from .truncation import Level, Truncation
 from .vectors import WordVector, pairs_of
@@ -72,6 +73,45 @@ class ShuffleElement(WordVector):
     def deconcatenation(self) -> dict[tuple[Word, Word], Any]:
         """The coproduct, as the coefficient of each pair of words."""
         return {pair: x for word, x in self.items() for pair in word.deconcatenations()}
+
+    def subs(self, *args: Any, **options: Any) -> ShuffleElement:
+        """Substitute in the coefficients, and replace each factor that is given as a `Word`.
+
+        Factors are found from the left. The words of a dictionary are all replaced at once.
+
+        >>> a, b = ws.Word("a"), ws.Word("b")
+        >>> (a * b).subs(a, a + b)
+        ab + bb
+        """
+        pairs, unordered = pairs_in(args)
+        words = [(old, new) for old, new in pairs if isinstance(old, Word) and len(old)]
+        others = [(old, new) for old, new in pairs if not (isinstance(old, Word) and len(old))]
+        result = self
+        for rule in [words] if unordered or options.get("simultaneous") else zip(words):
+            result = result._replaced(dict(rule)) if rule else result
+        if words and not others:
+            return result
+        return super(ShuffleElement, result).subs(dict(others) if unordered else others, **options)
+
+    def _replaced(self, rule: dict[Word, Any]) -> ShuffleElement:
+        if any(isinstance(new, str) for new in rule.values()):
+            raise WordSeriesError("The new value of a word must be a Word or a sum; got a string.")
+        images = {old.letters: self._operand(new) for old, new in rule.items()}
+        longest_first, terms = sorted(images, key=len, reverse=True), []
+        for word, x in self.items():
+            product, rest = ShuffleElement({"": x}), word.letters
+            while rest:
+                found = next((u for u in longest_first if rest[: len(u)] == u), None)
+                product *= images[found] if found else Word(rest[:1])
+                rest = rest[len(found) if found else 1 :]
+            terms += product.items()
+        return ShuffleElement(terms)
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return self.subs(old, new) if isinstance(old, Word) else super()._eval_subs(old, new)
+
+    def _letters_used(self) -> Letters:
+        return self._truncation.letters
 
     def _operand(self, other: Any) -> ShuffleElement:
         if isinstance(other, Linear):

@@ -7,12 +7,16 @@ from functools import partial, update_wrapper
 from typing import Any, TypeVar
 
 import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.sets.setexpr import SetExpr
 
 from ..errors import WordSeriesError
-from ..scalars.numbers import rationalized
+from ..scalars.numbers import is_finite, rationalized
 from ..scalars.substitution import GuardedChange
 from ..storage import Stored
 from .display import Displayed
+from .habits import Collector, FailedLimit, arguments_of, asked_by_function
+from .matching import matched, pairs_in, symbols_in
 
 S = TypeVar("S", bound="Substitutable")
 # Takes an expression and a phrase that says where it stands, for error messages.
@@ -59,16 +63,37 @@ class Substitutable:
         return self._edited(lambda x, _: function(x))
 
     def subs(self: S, *args: Any, **options: Any) -> S:
-        """Substitute in the coefficients; landing on a pole is a `ResonanceError`."""
-        return self._edited(GuardedChange.subs(args, options))
+        """Substitute in the coefficients; landing on a pole is a `ResonanceError`.
+
+        Text stands for the symbols of those names. A letter, a word, or a symbol that differs from
+        one here only in its assumptions, is refused.
+        """
+        return self._edited(GuardedChange.subs(self._matched(args), options))
+
+    def _matched(self, args: tuple[Any, ...]) -> tuple[Any, ...]:
+        pairs, unordered = pairs_in(args)
+        pairs = matched(pairs, symbols_in(self), [str(x) for x in self._letters_used()])
+        return (dict(pairs) if unordered else pairs,)
+
+    def _letters_used(self) -> Any:
+        for owner in (self, getattr(self, "modes", None)):
+            for name in ("alphabet", "parts", "letters"):
+                if hasattr(owner, name):
+                    return getattr(owner, name)
+        return ()
 
     def xreplace(self: S, rule: Any) -> S:
+        if given := arguments_of(sp.nsimplify):
+            options = ("constants", "tolerance", "full", "rational", "rational_conversion")
+            return self.nsimplify(*(given[name] for name in options))
+        if not hasattr(rule, "items"):  # such as SymPy's Transform
+            return self.applyfunc(lambda x: x.xreplace(rule))
         return self._edited(GuardedChange.xreplace(rule))
 
     def evalf(self: S, n: int = 15, subs: Any = None, **options: Any) -> S:
         bits = sp.Float(1, n)._prec
-        substituted = self if subs is None else self._edited(GuardedChange.subs((subs,), {}, bits))
-        return substituted.applyfunc(
+        change = subs is not None and GuardedChange.subs(self._matched((subs,)), {}, bits)
+        return (self._edited(change) if change else self).applyfunc(
             lambda x: (
                 rationalized(x).evalf(n, **{"maxn": 500} | options)
                 if x.is_number
@@ -86,6 +111,25 @@ class Substitutable:
 
     def factor(self: S, *args: Any, **options: Any) -> S:
         return self.applyfunc(lambda x: sp.factor(x, *args, **options))
+
+    def collect(self: S, *args: Any, **options: Any) -> S:
+        """``sympy.collect`` on each coefficient."""
+        return self.applyfunc(lambda x: sp.collect(x, *args, **options))
+
+    def nsimplify(self: S, *args: Any, **options: Any) -> S:
+        """``sympy.nsimplify`` on each coefficient."""
+        return self.applyfunc(lambda x: sp.nsimplify(x, *args, **options))
+
+    def limit(self: S, *args: Any, **options: Any) -> S:
+        """The limit of each coefficient, as in ``.limit(x, 0)``. All must be finite."""
+
+        def limit(x: Any, place: str) -> Any:
+            value = x.limit(*args, **options)
+            if not is_finite(value) or value.has(sp.AccumBounds):
+                raise WordSeriesError(f"There is no finite limit: {place} tends to {value}.")
+            return value
+
+        return self._edited(limit)
 
 
 class Linear(Stored, Displayed, sp.Expr):
@@ -119,7 +163,7 @@ class Linear(Stored, Displayed, sp.Expr):
         return self[word]
 
     def __add__(self, other: Any) -> Any:
-        return self._plus(other)
+        return other.result if isinstance(other, Collector) else self._plus(other)
 
     __radd__ = __add__
 
@@ -136,6 +180,8 @@ class Linear(Stored, Displayed, sp.Expr):
         return self._times(other) if isinstance(other, Linear) else self._scaled(other)
 
     def __rmul__(self, other: Any) -> Any:
+        if other is sp.S.One:  # SymPy's functions end with this, and the form must survive
+            return self
         return other._times(self) if isinstance(other, Linear) else self._scaled(other)
 
     def __truediv__(self, other: Any) -> Any:
@@ -158,12 +204,39 @@ class Linear(Stored, Displayed, sp.Expr):
     __pow__ = __rpow__ = __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __abs__ = _refuse
     __divmod__ = __rdivmod__ = _refuse
 
+    def _eval_power(self, exponent: Any) -> Any:
+        return self**exponent
 
-class Symbolic(Substitutable, Linear):  # type: ignore[misc]
-    """A linear object whose ``args`` are built only if SymPy asks for them."""
+    def _code(self, printer: Any) -> str:
+        """For ``lambdify``: a dictionary from words, as the constructors read it."""
+        entries = []
+        for word, x in self.items():  # type: ignore[attr-defined]
+            short = all(isinstance(a, str) and len(a) == 1 for a in word.letters)
+            key = "".join(word.letters) if short else word.letters
+            entries.append(f"{key!r}: {printer._print(x)}")
+        return "{" + ", ".join(entries) + "}"
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._code(printer)
+
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
+class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
+    """A linear object whose ``args`` are built only if SymPy asks for them.
+
+    ``SetExpr`` is the one class that ``sympy.exp`` and ``sympy.log`` leave their work to.
+    """
 
     __slots__ = ("_built_args",)
     _built_args: tuple[Any, ...] | None
+
+    precedence = PRECEDENCE["Add"]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not hasattr(type(self), name):  # SetExpr has no slots
+            raise AttributeError(f"A {type(self).__name__} cannot be changed.")
+        object.__setattr__(self, name, value)
 
     def _build_args(self) -> tuple[Any, ...]:
         raise NotImplementedError
@@ -189,9 +262,6 @@ class Symbolic(Substitutable, Linear):  # type: ignore[misc]
     def diff(self, *symbols: Any, **options: Any) -> Any:
         return self.applyfunc(lambda x: x.diff(*symbols, **options))
 
-    def limit(self, *args: Any, **options: Any) -> Any:
-        return self.applyfunc(lambda x: x.limit(*args, **options))
-
     def series(self, *args: Any, **options: Any) -> Any:
         """Each coefficient's series, without the order term."""
         return self.applyfunc(lambda x: x.series(*args, **options).removeO())
@@ -206,7 +276,44 @@ class Symbolic(Substitutable, Linear):  # type: ignore[misc]
         return self.applyfunc(sp.conjugate)
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
-        return self.subs(old, new)
+        # The rule is for a larger expression, and may well mean something elsewhere in it.
+        return self._edited(GuardedChange.subs((old, new), {}))
+
+    def _eval_func(self, function: Any) -> Any:
+        if function not in (sp.exp, sp.log) or not hasattr(self, function.__name__):
+            raise WordSeriesError(
+                f"{function} is not defined on this {type(self).__name__}: a Family has exp and "
+                f"log, and a LieElement has exp. For each coefficient, use .applyfunc({function})."
+            )
+        return getattr(self, function.__name__)()
+
+    def could_extract_minus_sign(self) -> Any:
+        """SymPy's odd and even functions ask this first, and would then stay unevaluated."""
+        return self._refuse() if asked_by_function() else False
+
+    def __rpow__(self, base: Any) -> Any:
+        return self._eval_func(sp.exp) if base is sp.E else self._refuse()
+
+    def is_meromorphic(self, x: Any, a: Any) -> Any:
+        """Sends ``sympy.limit`` on to `leadterm`."""
+        return True if arguments_of(sp.Limit.doit) else None
+
+    def leadterm(self, x: Any, logx: Any = None, cdir: Any = 0) -> Any:
+        """For ``sympy.limit``: the limit, as the coefficient of the power 0."""
+        given = arguments_of(sp.Limit.doit) or self._refuse()
+        original, symbol, point, side = given["self"].args
+        whole = original if isinstance(original, Symbolic) else original.doit()
+        try:
+            return whole.limit(symbol, point, str(side)), sp.S.Zero
+        except WordSeriesError as error:
+            return None, FailedLimit(error)
+
+    def getO(self) -> Any:
+        """How ``sympy.collect`` begins."""
+        given = arguments_of(sp.collect)
+        if given and not given["evaluate"]:
+            self._refuse()
+        return given and Collector(self.collect(given["syms"], given["func"], exact=given["exact"]))
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         return (rule[self] if self in rule else self.xreplace(rule)), True

@@ -177,7 +177,7 @@ class WordVector(Symbolic):
     def _edited(self: V, edit: Edit) -> V:
         def edited(code: str) -> Any:
             place = f"the coefficient of {word_label(self._truncation.decode(code)).plain}"
-            return as_expr(edit(self._expr(code), place), place.capitalize())
+            return as_expr(edit(self._expr(code), place), f"T{place[1:]}")
 
         codes = tracked(list(self._codes()), "Coefficients")
         exprs, nonzero = {code: edited(code) for code in codes}, self._ring.needs.nonzero
@@ -208,7 +208,7 @@ class WordVector(Symbolic):
         if self is other or (isinstance(other, (int, sp.Integer)) and other == 0):
             return self is other or not self
         if not isinstance(other, WordVector) or type(other) is not type(self):
-            return False
+            return NotImplemented  # an extended family without a shift knows its plain equal
         if not self._same_words(other):
             return False
         if not (self and other) or (self._ring.precision is None) != (

@@ -5,11 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
 
 from ..settings import check_size, whole_number
 from ..storage import Call
 from .display import Block, formula_block
 from .letters import Letters, as_letters, letter_order, word_label
+from .matching import matched, pairs_in
 from .symbolic import Linear, rebuilder
 
 if TYPE_CHECKING:
@@ -87,6 +89,26 @@ class Word(Linear, sp.AtomicExpr):
         count = whole_number(exponent, "The power of a word")
         check_size(count * len(self), "letters")
         return Word._of(self._letters * count)
+
+    def subs(self, *args: Any, **options: Any) -> Any:
+        """Replace factors that are given as words; see `ShuffleElement.subs`."""
+        pairs, unordered = pairs_in(args)
+        matched([x for x in pairs if isinstance(x[0], str)], (), [str(x) for x in self._letters])
+        pairs = [
+            (old, new) for old, new in pairs if isinstance(old, Linear) or isinstance(new, Linear)
+        ]
+        if not pairs:
+            return self
+        result = self._element().subs(dict(pairs) if unordered else pairs, **options)
+        (word, x), *others = result.items() or [(self, 0)]
+        return word if x == 1 and not others else result
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return self.subs(old, new) if isinstance(old, Word) else self
+
+    @property
+    def precedence(self) -> int:
+        return PRECEDENCE["Mul" if len(self) > 1 else "Atom"]
 
     @property
     def func(self) -> Any:

@@ -16,8 +16,9 @@ from ..errors import WordSeriesError
 from ..scalars.numbers import Scalar, as_expr, rationalized
 from ..scalars.rings import canonical, is_zero
 from ..settings import whole_number
+from ..splitting.arguments import as_method
 from ..splitting.checking import trusted_error
-from ..splitting.method import Splitting, require_method
+from ..splitting.method import Splitting
 from .extended import ExtendedFamily
 from .modes import Modes, as_modes
 from .phases import Phases
@@ -50,7 +51,7 @@ def flow(
 
 
 def step(
-    method: Splitting,
+    method: Splitting | str,
     modes: Modes,
     h: Any,
     length: int | None = None,
@@ -72,7 +73,7 @@ def step(
 
 
 def local_error(
-    method: Splitting,
+    method: Splitting | str,
     modes: Modes,
     h: Any,
     length: int | None = None,
@@ -123,14 +124,14 @@ class Run:
 
     def __init__(
         self,
-        method: Splitting,
+        method: Splitting | str,
         modes: Modes,
         h: Any,
         truncation: Truncation,
         steps: Any = 1,
         trigonometric: bool = False,
     ) -> None:
-        require_method(method)
+        method = self.method = as_method(method)
         method._require_roles("The analysis of an oscillatory problem")
         self.modes, self.truncation, self.h = modes, truncation, as_expr(h, "h")
         self.steps = as_expr(steps, "steps")

@@ -178,6 +178,11 @@ class ExtendedFamily(Symbolic):
     def _call(self) -> Call:
         return (list(self._vector), self._family, self._modes), {}
 
+    def _code(self, printer: Any) -> str:
+        """For ``lambdify``: the pair of the vector and the family."""
+        vector = "".join(f"{printer._print(x)}, " for x in self._vector)
+        return f"(({vector}), {self._family._code(printer)})"
+
     def _blocks(self) -> list[Block]:
         shift = self._vector[0] if len(self._vector) == 1 else sp.Tuple(*self._vector)
         return [definitions((Label("v", "v"), shift)), self._family._table()]

@@ -27,7 +27,7 @@ from .safe_steps import safe_step
 
 
 def modified_system(
-    method: Splitting, modes: Modes, h: Any, length: int | None = None, **truncation: Any
+    method: Splitting | str, modes: Modes, h: Any, length: int | None = None, **truncation: Any
 ) -> Family:
     """beta~(h): the flow of (omega, beta~) over the time h is the method's step.
 
@@ -55,7 +55,7 @@ def modified_system(
             "h must not be 0; as h tends to 0, the modified system tends to beta."
         )
     return Family._new(
-        run.truncation, run.ring, run.truncation.levels(_coefficients(run, method.digits))
+        run.truncation, run.ring, run.truncation.levels(_coefficients(run, run.method.digits))
     )
 
 
@@ -119,7 +119,7 @@ def _obstruction(run: Run, code: str) -> ResonanceError:
 
 
 def processor(
-    method: Splitting,
+    method: Splitting | str,
     modes: Modes,
     h: Any,
     length: int | None = None,

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import WordSeriesError
 from ..settings import expect, listed
+from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from ..systems.perturbed import PerturbedHamiltonian
 
@@ -23,7 +24,7 @@ def _pyplot() -> Any:
 
 def plot_energy_error(
     system: PerturbedHamiltonian,
-    method: Splitting,
+    method: Splitting | str,
     x0: Any,
     h: Any,
     time: float,
@@ -59,7 +60,7 @@ def plot_energy_error(
         steps[steps.argsort()],
         errors[steps.argsort()],
         linewidth=0.7,
-        label=method.name or "method",
+        label=as_method(method).name or "method",
     )
     ax.loglog(
         resonant,
@@ -78,7 +79,7 @@ def plot_energy_error(
 
 def plot_drift(
     system: PerturbedHamiltonian,
-    method: Splitting,
+    method: Splitting | str,
     x0: Any,
     h: Any,
     time: float,

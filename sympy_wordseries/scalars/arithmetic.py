@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -18,6 +19,7 @@ from .generators import Generators
 from .numbers import Scalar, dyadic, to_fmpq
 from .quotient import Denominator, Factor, Quotient
 from .seeds import Needs, Seed, decompose
+from .sizes import check_power, checked_power, multiply
 
 MAX_FACTORED_DEGREE = 400  # beyond it, factoring costs more than the cancellations save
 MAX_QUOTIENT_DEGREE = 10_000
@@ -50,7 +52,7 @@ class Arithmetic(Ring):
         if expr.is_Add:
             return _pairwise_sum([self._convert(term, known) for term in expr.args])
         if expr.is_Mul:
-            return math.prod(self._convert(factor, known) for factor in expr.args)
+            return reduce(multiply, [self._convert(factor, known) for factor in expr.args])
         if expr not in known:
             known[expr] = self._convert_atom(expr, known)
         return known[expr]
@@ -132,8 +134,16 @@ class Arithmetic(Ring):
         constant = numerator.is_constant()
         result = 1 / numerator.leading_coefficient() if constant else self._reciprocal(numerator)
         for factor, power in denominator.items():
-            result = result * factor.polynomial**power
+            result = multiply(result, checked_power(factor.polynomial, power))
         return self.tidy(result)
+
+    def power(self, x: Scalar, exponent: int) -> Scalar:
+        if exponent < 0:
+            x, exponent = self.inverse(x), -exponent
+        if exponent > 2:
+            base = x.numerator if type(x) is Quotient else x
+            check_power(base, exponent, self.generators.constrained)
+        return super().power(x, exponent)
 
     def rounded(self, x: Scalar) -> Scalar:
         """An approximate number as a dyadic one, so that denominators do not pile up."""
@@ -190,6 +200,9 @@ class Arithmetic(Ring):
         degrees = polynomial.degrees()
         fractions = [i for i, x in enumerate(images) if type(x) is Quotient and degrees[i] > 0]
         numerators = [self.parts(x)[0] for x in images]
+        for image, degree in zip(numerators, degrees, strict=False):
+            if len(image) > 1 and degree > 2:
+                check_power(image, int(degree))
         denominator: Any = 1
         if fractions:
             spare = fmpq_mpoly_ctx.get(("x", len(images) + len(fractions)), "lex")

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
+from ..memory import watch_memory
 from .numbers import Scalar
 from .seeds import Needs
+from .sizes import check_digits, multiply
 
 K = TypeVar("K")
 
@@ -50,10 +52,12 @@ class Ring:
         return not self.tidy(x)
 
     def total(self, parts: Iterable[Scalar]) -> Scalar:
+        watch_memory()
         return self.tidy(sum(parts))
 
     def merge(self, parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
         """Add sparse vectors, and drop the zeros."""
+        watch_memory()
         tidy = self.tidy
         return {key: y for key, x in add_up(parts).items() if (y := tidy(x))}
 
@@ -63,10 +67,11 @@ class Ring:
         result = self.rational(1)
         while exponent:
             if exponent & 1:
-                result = self.tidy(result * x)
+                result = self.tidy(multiply(result, x))
             exponent >>= 1
             if exponent:
-                x = self.tidy(x * x)
+                check_digits(x)
+                x = self.tidy(multiply(x, x))
         return result
 
 

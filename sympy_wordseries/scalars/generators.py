@@ -24,6 +24,7 @@ from .seeds import (
     Needs,
     Seed,
 )
+from .sizes import check_reduction
 
 
 class Generators:
@@ -63,6 +64,7 @@ class Generators:
             degrees = polynomial.degrees()
             for index, degree, relation in self._relations:
                 if degrees[index] >= degree:
+                    check_reduction(polynomial, relation)
                     polynomial %= relation
                     degrees = polynomial.degrees()
         return polynomial

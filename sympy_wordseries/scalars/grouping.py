@@ -8,12 +8,14 @@ from typing import Any
 from .arithmetic import Arithmetic
 from .numbers import Scalar
 from .quotient import Quotient
+from .sizes import check_grouping
 
 
 def grouped(polynomial: Any, indices: Sequence[int]) -> dict[tuple[int, ...], Any]:
     """The coefficient of each monomial in the generators with these indices."""
     if not indices:
         return {(): polynomial}
+    check_grouping(polynomial)
     groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
     for monomial, coefficient in polynomial.terms():
         rest = list(monomial)

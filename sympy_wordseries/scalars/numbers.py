@@ -13,6 +13,7 @@ from flint import fmpq, fmpz
 from mpmath import libmp
 
 from ..errors import WordSeriesError, brief
+from ..settings import PRECISION_LOCK
 from .parsing import parse
 
 # An element of a ring: int, fmpq, fmpq_mpoly, Quotient, mpf or mpc. All have + - * and truth.
@@ -117,5 +118,6 @@ def to_float(number: Any, precision: int) -> sp.Float:
 
 def approximate(expr: Any, digits: int, max_digits: int) -> Any:
     """``evalf``, but roots of polynomials by the secant method: bisection takes minutes."""
-    roots = {root: root.eval_approx(max_digits) for root in expr.atoms(sp.CRootOf)}
-    return expr.xreplace(roots).evalf(digits, maxn=max_digits)
+    with PRECISION_LOCK:  # SymPy changes mpmath's global precision as it goes
+        roots = {root: root.eval_approx(max_digits) for root in expr.atoms(sp.CRootOf)}
+        return expr.xreplace(roots).evalf(digits, maxn=max_digits)

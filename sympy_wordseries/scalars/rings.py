@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
+
+import sympy as sp
 
 from .base import Ring
 from .exact import ExactRing
@@ -73,7 +77,18 @@ def _exact_ring(
     nonzero: frozenset[Any],
     guard: int,
 ) -> ExactRing:
+    _warn_of_namesakes(seed.base for seed, _ in units)
     return ExactRing(Needs(dict(units), precision, trigonometric, nonzero), guard)
+
+
+def _warn_of_namesakes(exprs: Iterable[Any]) -> None:
+    symbols = {x for expr in exprs for x in expr.free_symbols if type(x) is sp.Symbol}
+    if twice := sorted(name for name, n in Counter(map(str, symbols)).items() if n > 1):
+        warnings.warn(
+            f"Two different symbols are called {twice[0]}, as their assumptions differ; a name in "
+            "text is a symbol without any. Create the symbol once, and use it everywhere.",
+            stacklevel=2,
+        )
 
 
 @lru_cache(maxsize=32)

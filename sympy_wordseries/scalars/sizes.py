@@ -80,9 +80,24 @@ def check_power(x: Any, exponent: int, reduced: Collection[int] = ()) -> None:
 
 def check_digits(x: Any) -> None:
     """Refuse to square a scalar whose numbers have grown too long."""
-    if type(x) is fmpq_mpoly and x:
-        check_size(0.6 * _bits(x), "digits")
-    watch_memory()
+    if type(x) is fmpq_mpoly and x and (bits := x.leading_coefficient().height_bits()) > SMALL:
+        check_size(0.6 * bits, "digits")
+        require_memory(WORKING_COPIES * len(x) * bits)
+
+
+def check_reduction(polynomial: fmpq_mpoly, relation: fmpq_mpoly) -> None:
+    """Refuse to reduce by a relation if each term may become more terms than memory holds."""
+    if (terms := len(polynomial) * len(relation)) > SMALL:
+        bits = _bits(polynomial) + _bits(relation)
+        require_memory(terms * _term_bytes(polynomial.context().nvars(), 1, bits))
+
+
+def check_grouping(polynomial: fmpq_mpoly) -> None:
+    """Refuse to take a polynomial apart in Python, one exponent at a time, if it is too long."""
+    if len(polynomial) > 1000:
+        exponents = len(polynomial) * polynomial.context().nvars()
+        check_size(exponents, "steps", ADVICE)
+        require_memory(80 * exponents + 300 * len(polynomial))
 
 
 def check_writing(polynomial: fmpq_mpoly) -> None:

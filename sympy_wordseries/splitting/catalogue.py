@@ -14,6 +14,7 @@ from ..algebra.display import Block, Displayed, Row, prose
 from ..errors import WordSeriesError
 from ..settings import expect
 from ..storage import Call, Stored
+from .arguments import as_method
 from .gauss import saba, sbab
 from .method import Splitting
 from .reading import from_record
@@ -69,6 +70,11 @@ def method(name: str) -> Splitting:
             f"No method is called {name!r}.{hint} methods() or `wordseries methods` lists them."
         )
     return from_record(record)
+
+
+@as_method.register(str)
+def _named(value: str, name: str = "method") -> Splitting:
+    return method(value)
 
 
 def methods() -> Catalogue:

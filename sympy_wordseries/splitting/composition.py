@@ -10,8 +10,9 @@ from ..algebra.display import Label, indexed_label
 from ..algebra.symbolic import Edit
 from ..errors import WordSeriesError
 from ..scalars.numbers import at_common_precision
-from ..settings import check_size, expect, whole_number
+from ..settings import check_size, whole_number
 from ..storage import Call
+from .arguments import as_method
 from .flows import Flow, column, merged
 from .method import Splitting
 
@@ -32,13 +33,18 @@ class Composition(Splitting):
     """
 
     def __init__(
-        self, gamma: Any, *, adjoint: bool = False, base: Splitting | None = None, **options: Any
+        self,
+        gamma: Any,
+        *,
+        adjoint: bool = False,
+        base: Splitting | str | None = None,
+        **options: Any,
     ) -> None:
         self._gamma = tuple(at_common_precision(column(gamma, "gamma")))
         if not self._gamma:
             raise WordSeriesError("gamma must have at least one weight; got none.")
         if base is not None:
-            expect(base, Splitting, "base", "a Splitting")
+            base = as_method(base, "base")
         self._alternates, self._base = bool(adjoint), base
         step = list(LIE_TROTTER if adjoint else STRANG) if base is None else base.flows
         flows = [
@@ -57,7 +63,7 @@ class Composition(Splitting):
         symmetric: bool = False,
         *,
         adjoint: bool = False,
-        base: Splitting | None = None,
+        base: Splitting | str | None = None,
     ) -> Composition:
         """A composition of `stages` basic steps in the unknowns gamma1, gamma2, ..."""
         count = whole_number(stages, "stages", 1)

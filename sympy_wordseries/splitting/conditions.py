@@ -18,8 +18,9 @@ from ..progress import tracked
 from ..scalars.formula import RingFormula
 from ..scalars.numbers import Scalar, to_rational
 from ..scalars.rings import ring_of
-from ..settings import check_size, expect, listed
+from ..settings import check_size, listed
 from ..storage import Call, StoredValue
+from .arguments import as_method
 from .checking import sensitivities, trusted_error, values_in
 from .composition import Composition
 from .method import Splitting
@@ -29,7 +30,7 @@ from .theory import as_orders, residual
 
 
 def order_conditions(
-    method: Splitting,
+    method: Splitting | str,
     order: Any,
     problem: str = "general",
     *,
@@ -66,14 +67,14 @@ class OrderConditions(StoredValue, Displayed):
 
     def __init__(
         self,
-        method: Splitting,
+        method: Splitting | str,
         order: Any,
         problem: str = "general",
         *,
         effective: bool = False,
         unknowns: Any = None,
     ) -> None:
-        expect(method, Splitting, "method", "a Splitting, such as Splitting.symbolic(3)")
+        method = as_method(method)
         self.method, self._problem = (
             method,
             Problem(method, as_orders(order), problem, bool(effective)),

@@ -22,6 +22,7 @@ from ..scalars.rings import is_zero
 from ..settings import check_size, expect, listed, one_of, whole_number
 from ..storage import Call, Stored
 from . import exporting, quadrature
+from .arguments import as_method
 from .checking import Judge
 from .flows import Flow, from_columns, from_pairs, in_rows, inverse, merged, typed_digits
 from .report import MethodReport
@@ -53,7 +54,7 @@ class Splitting(Substitutable, Stored, Displayed):
         c: Any = None,
         *,
         g: Any = None,
-        pre: Splitting | None = None,
+        pre: Splitting | str | None = None,
         name: str | None = None,
         reference: str | None = None,
         digits: int | None = None,
@@ -70,7 +71,8 @@ class Splitting(Substitutable, Stored, Displayed):
         # Which part is the drift, or the unperturbed flow, cannot be told from other names.
         self._has_roles = parts is not None or self._parts in (("A", "B"), ("drift", "kick"))
         self._flows = tuple(in_rows(flows, self._parts))
-        if pre is not None and not (isinstance(pre, Splitting) and pre.parts == self._parts):
+        pre = None if pre is None else as_method(pre, "pre")
+        if pre is not None and pre.parts != self._parts:
             raise WordSeriesError(
                 f"pre must be a Splitting of the parts {self._parts}; got {brief(pre)}."
             )
@@ -239,14 +241,19 @@ class Splitting(Substitutable, Stored, Displayed):
             (x.scaled(factor) for x in self._flows), self._pre and self._pre.scaled(factor)
         )
 
-    def then(self, other: Splitting) -> Splitting:
+    def then(self, other: Splitting | str) -> Splitting:
         """This step, and then the other; ``*`` does the same."""
-        expect(other, Splitting, "The second method", "a Splitting; to scale one, use .scaled()")
+        wanted = "a Splitting or its name; to scale one, use .scaled()"
+        expect(other, (Splitting, str), "The second method", wanted)
+        other = as_method(other)
         parts = list(dict.fromkeys(self._parts + other._parts)) if self._has_roles else None
         digits = min((m.digits for m in (self, other) if m.digits), default=None)
         return Splitting(stages=merged(self.flows + other.flows), parts=parts, digits=digits)
 
     __mul__ = then
+
+    def __rmul__(self, other: str) -> Splitting:
+        return as_method(other).then(self) if isinstance(other, str) else NotImplemented
 
     def triple_jump(self, order: int | None = None) -> Composition:
         """Compose this symmetric method three times, again and again, up to an even `order`."""
@@ -375,8 +382,12 @@ class Splitting(Substitutable, Stored, Displayed):
         return [*title, Block(rows, len(rows)), *pre]
 
 
-def require_method(value: Any) -> None:
-    expect(value, Splitting, "method", 'a Splitting, such as method("Strang")')
+@as_method.register(Splitting)
+def _as_given(value: Splitting, name: str = "method") -> Splitting:
+    return value
+
+
+require_method = as_method
 
 
 def _coefficient_row(label: Label, value: Any) -> Row:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..algebra.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
+from .arguments import as_method
 from .checking import Judge, Verdict
 from .flows import decimal_places
 
@@ -23,7 +24,8 @@ class MethodReport(StoredValue, Displayed):
     (8, 12, True)
     """
 
-    def __init__(self, method: Splitting, tolerance: float | None = None) -> None:
+    def __init__(self, method: Splitting | str, tolerance: float | None = None) -> None:
+        method = as_method(method)
         judge = Judge(method, tolerance)
         self.method, self.tolerance = method, judge.tolerance
         self.order, self.symmetric, self.cost = judge.order(), judge.is_symmetric(), method.cost()

@@ -22,7 +22,8 @@ from ..progress import tracked
 from ..scalars.base import Ring, add_up
 from ..scalars.calculus import differential_ring
 from ..settings import check_size
-from ..splitting.method import Splitting, require_method
+from ..splitting.arguments import as_method
+from ..splitting.method import Splitting
 from ..storage import Call
 from .brackets import Element, Fields, Hamiltonians
 from .series import BracketSeries
@@ -149,7 +150,6 @@ class SplitSystem(System):
         return self._shaped(expressions(algebra.ring, element, self.variables, self._size))
 
     def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        require_method(method)
         if set(method.parts) != set(self._parts):
             raise WordSeriesError(
                 f"The method has the parts {list(method.parts)}, and the system "
@@ -157,7 +157,8 @@ class SplitSystem(System):
             )
         return {part: self._parts[part] for part in method.parts}
 
-    def _modified(self, method: Splitting, h: Any, length: int, evaluate: bool) -> Any:
+    def _modified(self, method: Splitting | str, h: Any, length: int, evaluate: bool) -> Any:
+        method = as_method(method)
         self._pieces(method)
         step, logarithm = self._step_size(h), method.logarithm(length)
         self._require_no_namesakes(step, *logarithm.free_symbols)
@@ -220,7 +221,7 @@ class SplitField(SplitSystem):
         return self._word_function(self._alphabet.encode(word))
 
     def modified_equation(
-        self, method: Splitting, h: Any, length: int, *, evaluate: bool = True
+        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
     ) -> Any:
         """The field whose flow is the method's step, through h**(length - 1)."""
         return self._modified(method, h, length, evaluate)
@@ -262,7 +263,7 @@ class SplitHamiltonian(SplitSystem):
         return self._word_function(code)
 
     def modified_hamiltonian(
-        self, method: Splitting, h: Any, length: int, *, evaluate: bool = True
+        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
     ) -> Any:
         """The Hamiltonian whose flow is the method's step, through h**(length - 1)."""
         return self._modified(method, h, length, evaluate)

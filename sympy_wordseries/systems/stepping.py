@@ -14,7 +14,8 @@ from ..scalars.calculus import differential_ring
 from ..scalars.floating import evaluate
 from ..scalars.numeric import numpy_function
 from ..settings import check_size, whole_number
-from ..splitting.method import Splitting, require_method
+from ..splitting.arguments import as_method
+from ..splitting.method import Splitting
 from .brackets import Fields
 
 if TYPE_CHECKING:
@@ -68,8 +69,8 @@ def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) 
 
 
 class Stepper:
-    def __init__(self, system: System, method: Splitting, supplied: Any) -> None:
-        require_method(method)
+    def __init__(self, system: System, method: Splitting | str, supplied: Any) -> None:
+        method = as_method(method)
         method._require_numbers("Stepping")
         self.variables, self.stages = system.variables, method.flows
         self.supplied = {} if supplied is None else supplied

@@ -13,6 +13,7 @@ from ..errors import WordSeriesError, brief
 from ..scalars.exact import ExactRing
 from ..scalars.numbers import as_expr
 from ..settings import listed
+from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from .brackets import Element
 from .symbols import CheckedSubstitution, require_no_namesakes, warn_of_time
@@ -194,7 +195,9 @@ class System(CheckedSubstitution, Displayed):
         exprs = [as_function(x, "expr", self.variables) for x in ([expr] if alone else expr)]
         return state_function(exprs, self.variables, alone)
 
-    def integrate(self, method: Splitting, x0: Any, h: Any, steps: int, flows: Any = None) -> Any:
+    def integrate(
+        self, method: Splitting | str, x0: Any, h: Any, steps: int, flows: Any = None
+    ) -> Any:
         """The states after 0, 1, ..., `steps` steps, as the rows of an array.
 
         Kicks, drifts and linear parts are solved exactly. For any other part, `flows` gives a
@@ -205,7 +208,7 @@ class System(CheckedSubstitution, Displayed):
         return Stepper(self, method, flows).trajectory(x0, h, steps)
 
     def energy_error(
-        self, method: Splitting, x0: Any, h: Any, time: float, flows: Any = None
+        self, method: Splitting | str, x0: Any, h: Any, time: float, flows: Any = None
     ) -> Any:
         """For each step size in `h`, the change of the energy at the step nearest to `time`."""
         from .stepping import Stepper
@@ -214,5 +217,6 @@ class System(CheckedSubstitution, Displayed):
             raise WordSeriesError(
                 f"energy_error needs a Hamiltonian system; got a {type(self).__name__}."
             )
+        method = as_method(method)
         stepper = Stepper(self, method, flows)
         return stepper.changes(self.function(added(*self._pieces(method).values())[0]), x0, h, time)

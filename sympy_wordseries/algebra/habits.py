@@ -1,0 +1,74 @@
+"""Ways in for SymPy's functions that have no hook for a class of another package.
+
+Nothing of SymPy is changed: each answers a question that the function asks of its argument. The
+questions are listed in docs/architecture.md, and tests/algebra/test_sympy_internals.py holds them.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from ..errors import WordSeriesError
+
+
+def arguments_of(function: Callable[..., Any]) -> dict[str, Any] | None:
+    """In a method that `function` calls directly, the function's variables; else None."""
+    frame = inspect.currentframe()
+    caller = frame and frame.f_back and frame.f_back.f_back
+    return dict(caller.f_locals) if caller and caller.f_code is function.__code__ else None
+
+
+def asked_by_function() -> bool:
+    """In a method, whether the ``eval`` of a SymPy function called it directly."""
+    frame = inspect.currentframe()
+    caller = frame and frame.f_back and frame.f_back.f_back
+    return bool(caller and caller.f_code.co_name == "eval")
+
+
+class Collector:
+    """``collect`` sets an order term aside, and adds it at the end: this one brings the result."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result
+
+    def has(self, *_: Any) -> bool:
+        return False
+
+
+class FailedLimit:
+    """``limit`` swallows an error in a leading term, but not one in comparing its exponent."""
+
+    def __init__(self, error: WordSeriesError) -> None:
+        self._error = error
+
+    def __gt__(self, _: object) -> bool:
+        raise self._error
+
+
+class NotAnExpression(WordSeriesError, sp.SympifyError, TypeError):
+    """What ``sympify`` raises for a result that is no SymPy expression, such as a method."""
+
+    def __init__(self, message: str) -> None:
+        ValueError.__init__(self, message)
+        self.expr, self.base_exc = message, None
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def refuse_conversion(result: object, *_: Any) -> Any:
+    """``sympify`` tries ``float``, and ``lambdify`` asks for ``atoms``."""
+    name = type(result).__name__
+    own = [x for x in ("subs", "limit", "collect", "nsimplify", "applyfunc") if hasattr(result, x)]
+    ways = [f"use its own {', '.join(f'.{x}()' for x in own)}"] if own else []
+    if name.endswith("Conditions"):
+        ways.append("work on [e.lhs - e.rhs for e in conditions]")
+    else:
+        ways.append("work on the expressions in it")
+    raise NotAnExpression(
+        f"This {name} is neither a number nor one SymPy expression: {'; or '.join(ways)}."
+    )
