@@ -108,7 +108,7 @@ def _other_forms(expr: Any) -> Iterator[Any]:
         return
     if expr.has(*INVERSES):
         yield sp.expand_trig(expr)
-        yield _in_logarithms(expr)
+        yield _in_logarithms(expr).replace(sp.exp, lambda x: sp.exp(sp.expand_mul(x)))
     try:
         yield sp.simplify(expr)
     except (TypeError, ValueError, NotImplementedError, sp.PolynomialError):

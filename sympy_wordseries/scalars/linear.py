@@ -44,7 +44,7 @@ def echelon(ring: Ring, rows: Rows) -> dict[int, Vector]:
     for row in rows:
         for column, pivot_row in pivots.items():
             row = minus_multiple(ring, row, row[column], pivot_row)
-        lead = next((column for column, x in enumerate(row) if x), None)
+        lead = next((column for column, x in enumerate(row) if not ring.is_zero(x)), None)
         if lead is not None:
             scale = ring.inverse(row[lead])
             row = [ring.tidy(x * scale) for x in row]

@@ -69,10 +69,19 @@ class _Expansion:
         """A letter with an elementary integral is removed by parts."""
         if not all(map(self._is_elementary, sp.Mul.make_args(letter))):
             return {(*word, letter): sp.S.One}
-        primitive = sp.integrate(sp.powsimp(letter), self.t, conds="none")
+        primitive = self._primitive(letter)
         primitive -= primitive.subs(self.t, self.start)
         rest = self._integral({word[:-1]: -primitive * word[-1]}) if word else {}
         return _added([(word, primitive), *rest.items()])
+
+    def _primitive(self, letter: Any) -> Any:
+        """Of t**m exp(c t)."""
+        wave = sp.Mul(*(x for x in sp.Mul.make_args(letter) if isinstance(x, sp.exp)))
+        power = letter / wave
+        m, c = sp.degree(power, self.t), sp.expand(wave.diff(self.t) / wave)
+        if c == 0:
+            return letter * self.t / (m + 1)
+        return wave * sum((-1) ** j * power.diff(self.t, j) / c ** (j + 1) for j in range(m + 1))
 
     def _is_elementary(self, factor: Any) -> bool:
         if isinstance(factor, sp.exp):

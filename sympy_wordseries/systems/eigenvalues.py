@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
+from ..scalars.deciding import has_real_constants
 from ..scalars.floating import context_with, evaluate
 from ..scalars.rings import canonical
 from ..scalars.surds import denested, radicands
@@ -27,7 +28,7 @@ class Eigenvalues:
 
     def __init__(self, matrix: Matrix, variables: Sequence[Any], bits: int | None) -> None:
         self.variables = variables
-        self.is_complex = any(x.has(sp.I) for row in matrix for x in row)
+        self.is_complex = not all(has_real_constants(x) for row in matrix for x in row)
         if self.is_complex:
             coefficients = _characteristic([[x / sp.I for x in row] for row in matrix])
             self.roots = _roots(coefficients, variables, bits)  # the frequencies

@@ -11,11 +11,12 @@ from sympy.utilities.iterables import connected_components
 
 from ..errors import WordSeriesError
 from ..scalars import linear
+from ..scalars.deciding import has_real_constants, is_zero
 from ..scalars.exact import ExactRing
 from ..scalars.linear import Vector
 from ..scalars.numbers import Scalar, digits_of
 from ..scalars.points import Point
-from ..scalars.rings import canonical, is_zero, ring_of
+from ..scalars.rings import canonical, ring_of
 from ..scalars.surds import radicands
 from .eigenvalues import Eigenvalues
 from .regimes import Regime
@@ -186,7 +187,7 @@ class _Block:
         self.variables, self.hamiltonian = variables, hamiltonian
         self.entries, self.drift, self.precision = matrix, constant, precision
         entries = list(itertools.chain(*matrix))
-        if hamiltonian and any(x.has(sp.I) for x in entries):
+        if hamiltonian and not all(map(has_real_constants, entries)):
             raise WordSeriesError(
                 f"H0 must be real in {variables}. Use PerturbedField for a complex system."
             )

@@ -16,6 +16,7 @@ from ..errors import WordSeriesError
 from ..oscillatory.spectrum import Spectrum, Vector
 from ..scalars.base import Ring
 from ..scalars.calculus import differential_ring, substitution
+from ..scalars.deciding import has_real_constants
 from ..scalars.numbers import Scalar
 from ..scalars.quotient import Quotient
 from ..scalars.seeds import EXPONENTIAL
@@ -55,7 +56,7 @@ class ModalSpace:
         self.ring = ring = differential_ring(
             [*exprs, *constants, *linear], frame.variables, depth, *rings
         )
-        self.is_real = not frame.rotors and not any(x.has(sp.I) for x in exprs)
+        self.is_real = not frame.rotors and all(map(has_real_constants, exprs))
         self.rate = spectrum.combinations(ring, [sp.I * x for x in spectrum.basis])
         self._turning_rates = {x: self.rate(spectrum.key(self._unit(x))) for x in frame.oscillators}
         self.algebra = Fields(ring, self.variables)

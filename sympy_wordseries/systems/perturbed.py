@@ -18,6 +18,7 @@ from ..oscillatory.modes import Modes
 from ..oscillatory.modified import modified_system, processor
 from ..oscillatory.resonant_steps import Resonances
 from ..scalars.base import add_up
+from ..scalars.deciding import has_real_constants
 from ..scalars.numbers import precision_of, rationalized
 from ..scalars.points import Point, as_point, carried, parameters_of
 from ..settings import whole_number
@@ -164,7 +165,7 @@ class PerturbedSystem(System):
         step = self._step_size(h)
         _, alphabet = self._perturbation.merged_modes(whole_number(length, "length"))
         family = universal(method, alphabet.modes, step, **alphabet.truncation, **options)
-        return family, not any(x.has(sp.I) for x in (step, *method._entries()))
+        return family, all(map(has_real_constants, (step, *method._entries())))
 
     def _modified(self, method: Splitting, h: Any, length: int, evaluate: bool) -> Any:
         family, real = self._of_method(modified_system, method, h, length)
