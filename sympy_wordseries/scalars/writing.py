@@ -9,6 +9,7 @@ import sympy as sp
 
 from .arithmetic import Arithmetic
 from .grouping import laurent_coefficients
+from .noise import NoiseFilter
 from .numbers import Scalar
 from .polynomials import Term, sparse_terms
 from .powers import PowerWriter, with_one_exponential
@@ -35,6 +36,11 @@ class Writer:
         self._powers = PowerWriter(self.ring, is_zero)
         self._products = ProductWriter(self._powers)
         self.power, self.angles = self._powers.power, self._powers.angles
+        self._filter = NoiseFilter(self.ring, self.angles) if source.precision else None
+
+    def _prepared(self, x: Scalar) -> Scalar:
+        x = self._unscaled(x)
+        return x if self._filter is None or not x else self._filter(x)
 
     def _unscaled(self, x: Scalar) -> Scalar:
         if not self._scaled:
@@ -53,7 +59,7 @@ class Writer:
 
     def laurent_terms(self, x: Scalar, limit: int | None = None) -> Iterable[Term] | None:
         """The terms of a polynomial or monomial that `expression` would write just so."""
-        return self._laurent_terms(self._unscaled(x), limit)
+        return self._laurent_terms(self._prepared(x), limit)
 
     def _laurent_terms(self, x: Scalar, limit: int | None = None) -> Iterable[Term] | None:
         numerator, denominator = self.ring.parts(x)
@@ -69,7 +75,7 @@ class Writer:
         return [(c, pairs + below) for c, pairs in sparse_terms(numerator)]
 
     def expression(self, x: Scalar) -> Any:
-        return self._expression(self._unscaled(x))
+        return self._expression(self._prepared(x))
 
     def _expression(self, x: Scalar) -> Any:
         if not x:
@@ -79,7 +85,7 @@ class Writer:
 
     def collected(self, x: Scalar, variables: Collection[Any]) -> Any:
         """A sum over the monomials in whatever depends on `variables`, each coefficient tidy."""
-        expr = self._collected(self._unscaled(x), variables)
+        expr = self._collected(self._prepared(x), variables)
         if self.ring.precision is None:
             return expr
         pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(expr))
