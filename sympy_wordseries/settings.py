@@ -17,7 +17,7 @@ from .errors import LimitError, WordSeriesError, brief
 DEFAULT_LIMIT = 30_000_000
 DEFAULTS = {"limit": DEFAULT_LIMIT, "progress": True}
 PATIENCE_SECONDS = 0.5
-# mpmath and FLINT each keep one precision for the whole process: hold this while it is changed.
+# mpmath keeps one precision for the whole process: hold this while SymPy may change it.
 PRECISION_LOCK = threading.RLock()
 
 

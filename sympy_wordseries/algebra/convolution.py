@@ -64,6 +64,8 @@ class Convolution:
     def power(self, levels: Levels, exponent: int) -> Levels:
         if exponent < 0:
             levels, exponent = self.inverse(levels), -exponent
+        if exponent > 2 and levels[0]:
+            self.ring.power(levels[0][""], exponent)  # refused at once if it is too large
         result = self.unit()
         for bit in bin(exponent)[2:]:
             result = self.product(result, result)

@@ -1,7 +1,7 @@
 """Ways in for SymPy's functions that have no hook for a class of another package.
 
 Nothing of SymPy is changed: each answers a question that the function asks of its argument. The
-questions are listed in docs/architecture.md, and tests/algebra/test_sympy_internals.py holds them.
+questions are listed in docs/sympy.md.
 """
 
 from __future__ import annotations
@@ -30,13 +30,25 @@ def asked_by_function() -> bool:
 
 
 class Collector:
-    """``collect`` sets an order term aside, and adds it at the end: this one brings the result."""
+    """``collect`` sets an order term aside, adds it again, and returns ``Add(1 * sum)``.
+
+    This stands for that term and brings the result. It stays wrapped to the end, because the cache
+    of ``Add`` would hand back an equal family in another form.
+    """
 
     def __init__(self, result: Any) -> None:
-        self.result = result
+        self._result = result
 
     def has(self, *_: Any) -> bool:
         return False
+
+    def __rmul__(self, _: object) -> _Wrapped:
+        return _Wrapped(self._result)
+
+
+class _Wrapped:
+    def __init__(self, result: Any) -> None:
+        self._sympy_ = lambda: result
 
 
 class FailedLimit:

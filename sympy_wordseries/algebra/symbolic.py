@@ -163,7 +163,7 @@ class Linear(Stored, Displayed, sp.Expr):
         return self[word]
 
     def __add__(self, other: Any) -> Any:
-        return other.result if isinstance(other, Collector) else self._plus(other)
+        return other if isinstance(other, Collector) else self._plus(other)
 
     __radd__ = __add__
 
@@ -180,8 +180,6 @@ class Linear(Stored, Displayed, sp.Expr):
         return self._times(other) if isinstance(other, Linear) else self._scaled(other)
 
     def __rmul__(self, other: Any) -> Any:
-        if other is sp.S.One:  # SymPy's functions end with this, and the form must survive
-            return self
         return other._times(self) if isinstance(other, Linear) else self._scaled(other)
 
     def __truediv__(self, other: Any) -> Any:
@@ -311,21 +309,12 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
     def getO(self) -> Any:
         """How ``sympy.collect`` begins."""
         given = arguments_of(sp.collect)
-        if given and not given["evaluate"]:
-            self._refuse()
-        return given and Collector(self.collect(given["syms"], given["func"], exact=given["exact"]))
-
-    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
-        return (rule[self] if self in rule else self.xreplace(rule)), True
-
-    def _eval_evalf(self, precision: int) -> Any:
-        return self.applyfunc(lambda x: x._evalf(precision))
-
-    def _eval_simplify(self, **options: Any) -> Any:
-        return self.simplify(**options)
-
-    def _eval_factor(self, **options: Any) -> Any:
-        return self.factor(**options)
+        if given and (given["func"] or not given["evaluate"]):
+            raise WordSeriesError(
+                f"sympy.collect takes neither func nor evaluate=False for a {type(self).__name__}. "
+                "Use .collect(symbols, func), or collect one coefficient."
+            )
+        return given and Collector(self.collect(given["syms"], exact=given["exact"]))
 
 
 def _evaluated(expr: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ..memory import watch_memory
 from .numbers import Scalar
+from .quotient import Quotient
 from .seeds import Needs
 from .sizes import check_digits, multiply
 
@@ -70,7 +71,7 @@ class Ring:
                 result = self.tidy(multiply(result, x))
             exponent >>= 1
             if exponent:
-                check_digits(x)
+                check_digits(x.numerator if type(x) is Quotient else x, 2 * exponent)
                 x = self.tidy(multiply(x, x))
         return result
 

@@ -78,11 +78,11 @@ def check_power(x: Any, exponent: int, reduced: Collection[int] = ()) -> None:
     require_memory(WORKING_COPIES * terms * _term_bytes(len(spans), max(free) * exponent, bits))
 
 
-def check_digits(x: Any) -> None:
-    """Refuse to square a scalar whose numbers have grown too long."""
-    if type(x) is fmpq_mpoly and x and (bits := x.leading_coefficient().height_bits()) > SMALL:
-        check_size(0.6 * bits, "digits")
-        require_memory(WORKING_COPIES * len(x) * bits)
+def check_digits(x: Any, exponent: int) -> None:
+    """Refuse a power by its digits. Once numbers are long, they grow in step with the exponent."""
+    if type(x) is fmpq_mpoly and x and (bits := x.leading_coefficient().height_bits()) > 1000:
+        check_size(0.3 * min(bits * exponent, 10**300), "digits")
+        require_memory(len(x) * bits * exponent)
 
 
 def check_reduction(polynomial: fmpq_mpoly, relation: fmpq_mpoly) -> None:

@@ -387,9 +387,6 @@ def _as_given(value: Splitting, name: str = "method") -> Splitting:
     return value
 
 
-require_method = as_method
-
-
 def _coefficient_row(label: Label, value: Any) -> Row:
     if (
         not value.is_number

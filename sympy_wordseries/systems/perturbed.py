@@ -22,7 +22,8 @@ from ..scalars.deciding import has_real_constants
 from ..scalars.numbers import precision_of, rationalized
 from ..scalars.points import Point, as_point, carried, parameters_of
 from ..settings import whole_number
-from ..splitting.method import Splitting, require_method
+from ..splitting.arguments import as_method
+from ..splitting.method import Splitting
 from ..storage import Call
 from .brackets import Element
 from .frames import Frame
@@ -157,17 +158,18 @@ class PerturbedSystem(System):
     def _of_method(
         self,
         universal: Callable[..., Family],
-        method: Splitting,
+        method: Splitting | str,
         h: Any,
         length: int,
         **options: Any,
     ) -> tuple[Family, bool]:
         step = self._step_size(h)
         _, alphabet = self._perturbation.merged_modes(whole_number(length, "length"))
+        method = as_method(method)
         family = universal(method, alphabet.modes, step, **alphabet.truncation, **options)
         return family, all(map(has_real_constants, (step, *method._entries())))
 
-    def _modified(self, method: Splitting, h: Any, length: int, evaluate: bool) -> Any:
+    def _modified(self, method: Splitting | str, h: Any, length: int, evaluate: bool) -> Any:
         family, real = self._of_method(modified_system, method, h, length)
         if not evaluate:
             return BracketSeries(self, LieElement._from_family(family))
@@ -175,7 +177,7 @@ class PerturbedSystem(System):
 
     def processing_map(
         self,
-        method: Splitting,
+        method: Splitting | str,
         h: Any,
         length: int,
         *,
@@ -189,7 +191,6 @@ class PerturbedSystem(System):
         )
 
     def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        require_method(method)
         method._require_roles("A perturbed system")
         return dict(zip(method.parts, (self._unperturbed, self._given), strict=True))
 
@@ -269,7 +270,7 @@ class PerturbedHamiltonian(PerturbedSystem):
         return self._unperturbed[0] + self._given[0]
 
     def modified_hamiltonian(
-        self, method: Splitting, h: Any, length: int, *, evaluate: bool = True
+        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
     ) -> Any:
         """The Hamiltonian that the method follows, through `length` factors of V, for any h."""
         return self._modified(method, h, length, evaluate)
@@ -309,7 +310,7 @@ class PerturbedField(PerturbedSystem):
         )
 
     def modified_equation(
-        self, method: Splitting, h: Any, length: int, *, evaluate: bool = True
+        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
     ) -> Any:
         """The field that the method follows, through `length` factors of f, for any h."""
         return self._modified(method, h, length, evaluate)
