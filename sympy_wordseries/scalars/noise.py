@@ -33,8 +33,10 @@ class NoiseFilter:
         (number, numerator), below = split, dict[Any, int]()
         for factor, power in denominator.items():
             unit, real = self._split(factor.polynomial) or (1, factor.polynomial)
-            number = self.ring.tidy(number * self.ring.power(unit, -power))
-            factor = self.generators.factor(real)
+            if unit != 1:
+                number = self.ring.tidy(number * self.ring.power(unit, -power))
+            if real != factor.polynomial:
+                factor = self.generators.factor(real)
             below[factor] = below.get(factor, 0) + power
         numerator = self.generators.reduce(numerator * self._trimmed(self.ring.polynomial(number)))
         return Quotient(numerator, below) if below else numerator
@@ -45,6 +47,8 @@ class NoiseFilter:
 
     def _split(self, polynomial: Any) -> tuple[Any, Any] | None:
         """A number and a real polynomial, whose product is this one up to noise."""
+        if not self.generators.uses(polynomial, [self.i]):
+            return 1, polynomial
         unit = self._phase(polynomial)
         turned = self.generators.reduce(polynomial * self.ring.inverse(unit))
         imaginary = (turned - self._conjugate(turned)) / 2

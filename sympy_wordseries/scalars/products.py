@@ -95,9 +95,12 @@ class ProductWriter:
 
     def _made_real(self, polynomial: Any) -> tuple[Any, Any] | None:
         """A number, and the real or imaginary factor that it multiplies: as in cos(x + pi/3)."""
+        if len(polynomial) == 1 and not self.generators.uses(polynomial, self._complex):
+            return 1, polynomial
         if not self.generators.uses(polynomial, [*self.angles, *self._complex]):
             return 1, polynomial
-        series = [c for c, _ in self._fourier_series(polynomial, self._centre(polynomial))]
+        phases = self._by_phase(polynomial, self._centre(polynomial))
+        series = [c for c, _, _ in self._amplitudes(phases)]
         if self._is_real_or_imaginary(series):
             return 1, polynomial
         unit = self.generators.leading_number(series[0])
@@ -131,23 +134,31 @@ class ProductWriter:
 
     def _fourier_series(self, polynomial: Any, centre: Phase) -> list[tuple[Any, Any]]:
         """Pairs of a polynomial and the sine or cosine that it multiplies."""
-        groups = grouped(polynomial, list(self.angles))
-        phases = {
+        waves = self.waves(self._by_phase(polynomial, centre))
+        return [(self.ring.polynomial(c), wave) for c, wave in waves]
+
+    def _by_phase(self, polynomial: Any, centre: Phase) -> dict[Phase, Scalar]:
+        return {
             tuple(2 * k - c for k, c in zip(key, centre, strict=True)): part
-            for key, part in groups.items()
+            for key, part in grouped(polynomial, list(self.angles)).items()
         }
-        return [(self.ring.polynomial(c), wave) for c, wave in self.waves(phases)]
 
     def waves(self, phases: dict[Phase, Scalar]) -> list[tuple[Scalar, Any]]:
-        waves = []
+        return [
+            (c, wave(self._angle(phase)) if any(phase) else sp.S.One)
+            for c, wave, phase in self._amplitudes(phases)
+        ]
+
+    def _amplitudes(self, phases: dict[Phase, Scalar]) -> list[tuple[Scalar, Any, Phase]]:
+        found = []
         for phase in sorted({max(key, _opposite(key)) for key in phases}):
             if not any(phase):
-                waves.append((phases[phase], sp.S.One))
+                found.append((phases[phase], sp.cos, phase))
                 continue
             up, down = phases.get(phase, 0), phases.get(_opposite(phase), 0)
-            angle = self._angle(phase)
-            waves += [(up + down, sp.cos(angle)), ((up - down) * self.ring(sp.I), sp.sin(angle))]
-        return [(x, wave) for c, wave in waves if (x := self.ring.tidy(c))]
+            i = self.generators.roots[IMAGINARY_UNIT]
+            found += [(up + down, sp.cos, phase), ((up - down) * i, sp.sin, phase)]
+        return [(x, wave, phase) for c, wave, phase in found if (x := self.ring.tidy(c))]
 
     def _primitive(self, series: list[tuple[Any, Any]]) -> tuple[Any, Any]:
         """A sum as a constant times a sum without common factors."""
