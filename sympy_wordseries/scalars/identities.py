@@ -149,4 +149,9 @@ def _with_plain_arguments(expr: Any) -> Any:
         whole, rest = sp.div(above, below, *symbols)
         return whole + rest / below
 
+    expr = expr.replace(_is_root, lambda root: sp.Pow(plain(root.base), root.exp))
     return expr.replace(_is_of(sp.Function), lambda f: f.func(*map(plain, f.args)))
+
+
+def _is_root(expr: Any) -> bool:
+    return bool(expr.is_Pow and not expr.exp.is_Integer)

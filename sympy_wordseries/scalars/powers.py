@@ -86,7 +86,8 @@ def with_one_exponential(*factors: Any) -> Any:
 def _without_hidden_zeros(total: Any, is_zero: Callable[[Any], bool]) -> Any:
     """The sines that a real sum of roots of unity brings along cancel, but not for SymPy."""
     numbers: dict[Any, Any] = {}
-    for term in sp.Add.make_args(sp.expand(total)):
+    products = (sp.expand_mul(x, deep=False) for x in sp.Add.make_args(total))
+    for term in sp.Add.make_args(sp.Add(*products)):
         number, rest = term.as_independent(*total.free_symbols, sp.Dummy(), as_Add=False)
         numbers[rest] = numbers.get(rest, 0) + number
     return sp.Add(
