@@ -83,7 +83,7 @@ def _report(
 
 def _read(text: str, names: dict[str, Any]) -> Any:
     try:
-        return sp.sympify(text, locals=dict(names))
+        return sp.sympify(text, locals=dict(names))  # type: ignore[call-overload]
     except (sp.SympifyError, TypeError, AttributeError):
         raise WordSeriesError(f"subs cannot read the new value {brief(text)}.") from None
 
