@@ -7,6 +7,7 @@ from .algebra.lie import DynkinForm, LieElement
 from .algebra.lyndon import lyndon_words
 from .algebra.membership import ShuffleRelation
 from .algebra.shuffles import ShuffleElement, shuffle
+from .algebra.verification import Verification
 from .algebra.word import Word
 from .errors import LimitError, ResonanceError, SmallDivisorWarning, WordSeriesError
 from .oscillatory.evolution import flow, local_error, step
@@ -65,6 +66,7 @@ __all__ = [
     "SplitHamiltonian",
     "Splitting",
     "SystemNormalForm",
+    "Verification",
     "Word",
     "WordSeriesError",
     "average",

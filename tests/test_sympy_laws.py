@@ -111,7 +111,7 @@ def results():
 
 
 def test_every_public_class_is_stored_whole():
-    values = results()
+    values = [*results(), ws.normal_form(MODES, 2).verify()]
     classes = {x for x in vars(ws).values() if isinstance(x, type) and not issubclass(x, Exception)}
     assert {type(value) for value in values} == classes
     for value in values:

@@ -14,6 +14,7 @@ from ..algebra.family import Family
 from ..algebra.growth import Forecast
 from ..algebra.symbolic import Edit, Substitutable
 from ..algebra.truncation import Level, Levels, Truncation
+from ..algebra.verification import Verification
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
@@ -25,6 +26,7 @@ from ..storage import Call, StoredValue
 from .extended import ExtendedFamily
 from .gauge import GAUGES, normalise, transformed
 from .modes import Modes, as_modes
+from .verifying import verify_coefficients
 
 
 def normal_form(
@@ -56,7 +58,7 @@ def normal_form(
         modes._spectrum.warn_of_small_divisors(k for k in met if not is_kept(k))
     kept = (lambda code: is_kept(modes._vector(code))) if near else None
     kappa, beta_hat = solve_homological(modes, field, one_of(gauge, "gauge", GAUGES), kept)
-    return NormalForm(modes, field, kappa, beta_hat, gauge)
+    return NormalForm(modes, field, kappa, beta_hat, gauge, keep=near)
 
 
 def solve_homological(
@@ -170,10 +172,18 @@ class NormalForm(Substitutable, StoredValue, Displayed):
     """
 
     def __init__(
-        self, modes: Modes, beta: Family, kappa: Family, beta_hat: Family, gauge: str
+        self,
+        modes: Modes,
+        beta: Family,
+        kappa: Family,
+        beta_hat: Family,
+        gauge: str,
+        *,
+        keep: Any = (),
     ) -> None:
         self.modes, self.beta, self.gauge = modes, beta, gauge
         self.kappa, self.beta_hat = kappa, beta_hat
+        self.keep = modes._spectrum.vectors(keep, "keep")
 
     @cached_property
     def _inverse(self) -> Family:
@@ -206,16 +216,34 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         field = ExtendedFamily(self.modes.omega, self.beta_hat, self.modes)
         return self._inverse * (t * field).exp() * self.kappa
 
+    def verify(self, values: Any = None) -> Verification:
+        """Check the coefficients against their defining equations, with numbers and mpmath alone.
+
+        Args:
+            values: Numbers for some of the symbols; the others get generic ones.
+
+        Returns:
+            The residuals for each length of word, in a `Verification` that is true if all vanish.
+
+        >>> bool(ws.normal_form(ws.Modes([-1, 0, 1], omega=sp.Symbol("omega")), 3).verify())
+        True
+        """
+        families = self.beta, self.kappa, self.beta_hat
+        return verify_coefficients(self.modes, *families, bool(self.keep), values)
+
     @property
     def free_symbols(self) -> set[Any]:
         return self.modes.free_symbols | self.beta.free_symbols
 
     def _edited(self, edit: Edit) -> NormalForm:
         beta, kappa, beta_hat = (x._edited(edit) for x in (self.beta, self.kappa, self.beta_hat))
-        return NormalForm(self.modes._after(edit), beta, kappa, beta_hat, self.gauge)
+        return NormalForm(
+            self.modes._after(edit), beta, kappa, beta_hat, self.gauge, keep=self.keep
+        )
 
     def _call(self) -> Call:
-        return (self.modes, self.beta, self.kappa, self.beta_hat, self.gauge), {}
+        keywords = {"keep": self.keep} if self.keep else {}
+        return (self.modes, self.beta, self.kappa, self.beta_hat, self.gauge), keywords
 
     def _blocks(self) -> list[Block]:
         return [

@@ -92,7 +92,8 @@ class _Expansion:
     def __init__(self, expr: Any, ray: Ray, step: int) -> None:
         self.ray, self.step, self.branched = ray, step, False
         starts = [x0 for x0, _ in ray.values()]
-        self.arithmetic = LaurentArithmetic([*expr.free_symbols, *expr.atoms(sp.Float), *starts])
+        self.arithmetic = LaurentArithmetic([*expr.atoms(sp.Float), *starts])
+        self.arithmetic.scalars(*(x for x in expr.free_symbols if x.is_Symbol))  # saves regrowing
         self._turned = {x: way for x, (_, way) in ray.items() if way != x}
         self._known: dict[tuple[Any, int], Laurent] = {}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import sympy as sp
 from ..algebra.display import Block, Displayed, definitions
 from ..algebra.exponential_polynomials import pack
 from ..algebra.symbolic import Edit
+from ..algebra.verification import Verification
 from ..errors import WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ..oscillatory.spectrum import Spectrum
@@ -22,6 +24,7 @@ from .normalised import rate_label
 from .perturbed import PerturbedField
 from .symbols import CheckedSubstitution, require_no_namesakes
 from .system import Exprs, as_field, as_variables
+from .verifying import Claim, verify_claim
 
 
 def average(
@@ -124,6 +127,46 @@ class AveragedField(CheckedSubstitution, Displayed):
     def inverse_change(self) -> dict[Any, Any]:
         """Each averaged variable in the old ones and t."""
         return self._change(inverse_steps(self._form._space.algebra, self._steps))
+
+    def verify(self, values: Any = None) -> Verification:
+        """Check `field`, `change` and `inverse_change` against the given f, with numbers.
+
+        Args:
+            values: Numbers for some of the symbols; the others get generic ones.
+
+        Returns:
+            The residuals order by order, in a `Verification` that is true if all vanish.
+
+        >>> x, t = sp.symbols("x t")
+        >>> bool(ws.average([x**2 * sp.cos(t) + sp.sin(t)], x=[x], t=t, length=3).verify())
+        True
+        """
+        regime = self._form.assumptions, self._form.system._call()[1].get("near")
+        if self._parameter is not None:
+            return verify_claim(self._claim(), values, *regime)
+        small = sp.Dummy("order", positive=True)  # it shows the orders, which the sum does not
+        f = [small * x for x in self._given]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # they were all given the first time
+            twin = AveragedField(
+                f, self.variables, self.t, self.length, self.gauge, parameter=small
+            )
+        return verify_claim(twin._claim(), values, *regime, summed=self._claim())
+
+    def _claim(self) -> Claim:
+        return Claim(
+            self.variables,
+            is_hamiltonian=False,
+            length=self.length,
+            small=self._parameter,
+            old=self._given,
+            new=tuple(self.field),
+            change=tuple(self.change[x] for x in self.variables),
+            inverse=tuple(self.inverse_change[x] for x in self.variables),
+            time=self.t,
+            starts_as_identity=self.gauge == "stroboscopic",
+            symmetry=(sp.S.Zero,) * len(self.variables),
+        )
 
     def _reserved(self) -> dict[Any, str]:
         advice = "Substitute for it in .field or .change instead."

@@ -69,9 +69,11 @@ def birkhoff(
     left = parameters_of([H0, V], variables)
     point = as_point(near, "near", parameters_of([H, *centre.values(), *left], variables))
     point = {x: value for x, value in point.items() if x in left}
-    return PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point).normal_form(
+    form = PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point).normal_form(
         degree - 2, gauge, keep=keep
     )
+    form._original = H
+    return form
 
 
 def _point(at: Any, variables: Exprs) -> dict[Any, Any]:

@@ -13,6 +13,7 @@ from ..algebra.display import Block, Displayed, Label, definitions
 from ..algebra.family import Family
 from ..algebra.lie import LieElement
 from ..algebra.symbolic import Edit
+from ..algebra.verification import Verification
 from ..errors import ResonanceError, WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, normalise, transformed
 from ..oscillatory.normal_forms import NormalForm, normal_form
@@ -23,6 +24,7 @@ from ..settings import check_size, one_of, whole_number
 from ..storage import Call
 from .actions import in_action_angles, polar_rates
 from .brackets import Element
+from .claims import original_after, verify_normal_form
 from .modal import Homological
 from .regimes import assumed
 from .rounding import without_noise
@@ -46,6 +48,8 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     >>> nf.change[q]
     3*p**2*q/64 + 5*q**3/192 + q
     """
+
+    _original: Any = None  # the Hamiltonian that `birkhoff` expanded; it is not stored
 
     def __init__(
         self, system: PerturbedSystem, length: int, gauge: str = "product", *, keep: Any = ()
@@ -311,6 +315,27 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         """The same normal form as a sum over words, left unevaluated."""
         return BracketSeries(self.system, LieElement._from_family(self.beta_hat))
 
+    def verify(self, values: Any = None) -> Verification:
+        """Check the results against the system as it was given, with numbers and mpmath alone.
+
+        The change of variables must take the system to its normal form, be canonical and have the
+        stated inverse; the normal form must commute with the unperturbed part, and agree with
+        `in_actions` and `invariants`.
+
+        Args:
+            values: Numbers for some of the parameters, or a ``Lambda`` for an undefined function.
+                The others get generic values that meet the `assumptions`.
+
+        Returns:
+            The residuals order by order, in a `Verification` that is true if all vanish.
+
+        >>> q, p, g = sp.symbols("q p g")
+        >>> outcome = ws.birkhoff(p**2 / 2 - g * sp.cos(q), [q], [p], 4).verify({g: 9})
+        >>> bool(outcome), outcome.residuals["conjugacy"]
+        (True, [0.0, 0.0, 0.0, 0.0, 0.0])
+        """
+        return verify_normal_form(self, self._original, values)
+
     def _reserved(self) -> dict[Any, str]:
         advice = "Substitute for it in .hamiltonian, .field or .change instead."
         return dict.fromkeys(self.system.variables, advice)
@@ -322,7 +347,9 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
                 "The parameter orders the terms. Substitute for it in .hamiltonian or "
                 ".field instead."
             )
-        return SystemNormalForm(system, self.length, self.gauge, keep=self.keep)
+        edited = SystemNormalForm(system, self.length, self.gauge, keep=self.keep)
+        edited._original = original_after(edit, self._original, self.system)
+        return edited
 
     def _call(self) -> Call:
         return (self.system, self.length, self.gauge), {"keep": self.keep}

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import sympy as sp
 
+from ..algebra.matching import Pairs, pairs_in, symbols_in
 from ..algebra.symbolic import Substitutable
 from ..errors import WordSeriesError, brief
 from ..storage import StoredValue
@@ -35,64 +36,36 @@ def warn_of_time(symbols: Iterable[Any], variables: Iterable[Any]) -> None:
         )
 
 
-def _symbols_in(value: Any) -> Iterator[Any]:
-    if isinstance(value, CheckedSubstitution):
-        yield from value._symbols()
-    elif isinstance(value, (Mapping, list, tuple)):
-        for entry in value.values() if isinstance(value, Mapping) else value:
-            yield from _symbols_in(entry)
-    else:
-        yield from getattr(value, "free_symbols", ())
-
-
 class CheckedSubstitution(Substitutable, StoredValue):
     """A system, or a result that is computed again from one when it is edited."""
 
     def _symbols(self) -> set[Any]:
-        return set(_symbols_in(self._call()))
+        return symbols_in(self._call())
 
     def _reserved(self) -> dict[Any, str]:
         """What must not be substituted for, each with the way out."""
         return {}
 
+    def _matched(self, args: tuple[Any, ...]) -> tuple[Any, ...]:
+        pairs, unordered = pairs_in(args)
+        reserved, named = self._reserved(), {str(x): x for x in self._reserved()}
+        for old, _ in pairs:
+            if (key := named.get(old) if isinstance(old, str) else old) in reserved:
+                raise WordSeriesError(f"{old} is no parameter. {reserved[key]}")
+        return super()._matched((dict(pairs) if unordered else pairs,))
+
     def subs(self: S, *args: Any, **options: Any) -> S:
-        """Substitute for parameters, as SymPy does. It warns if nothing matches."""
-        if len(args) == 1 and isinstance(args[0], Iterator):
-            args = (list(args[0]),)
-        olds = self._replaced([args] if len(args) != 1 else args[0])
-        return self._if_changed(super().subs(*args, **options), olds)
+        """Substitute for parameters, and compute again. It warns if nothing matches."""
+        pairs, unordered = pairs_in(args)
+        return self._if_changed(super().subs(dict(pairs) if unordered else pairs, **options), pairs)
 
     def xreplace(self: S, rule: Any) -> S:
-        """Replace whole subexpressions, as SymPy does. It warns if nothing matches."""
-        olds = self._replaced(rule)
-        return self._if_changed(super().xreplace(rule), olds)
+        """Replace whole subexpressions, and compute again. It warns if nothing matches."""
+        self._matched((rule,))
+        return self._if_changed(super().xreplace(rule), list(rule.items()))
 
-    def evalf(self: S, n: int = 15, subs: Any = None, **options: Any) -> S:
-        self._replaced(subs or {})
-        return super().evalf(n, subs, **options)
-
-    n = evalf
-
-    def _replaced(self, rule: Any) -> list[Any]:
-        try:
-            pairs = [(old, new) for old, new in (rule.items() if hasattr(rule, "items") else rule)]
-        except (TypeError, ValueError):
-            return []  # the substitution itself says what it takes
-        olds = [sp.Symbol(x) if isinstance(x, str) else x for x, new in pairs if x != new]
-        own, reserved = self._symbols(), self._reserved()
-        by_name = {str(x): x for x in own}
-        for old in olds:
-            if old in reserved:
-                raise WordSeriesError(f"{old} is no parameter. {reserved[old]}")
-            for x in getattr(old, "free_symbols", set()) - own:
-                if str(x) in by_name and by_name[str(x)] not in olds:
-                    raise WordSeriesError(
-                        f"The {x} to be replaced is not the {x} of this {type(self).__name__}: "
-                        "their assumptions differ. Create the symbol once, and use it everywhere."
-                    )
-        return olds
-
-    def _if_changed(self: S, result: S, olds: list[Any]) -> S:
+    def _if_changed(self: S, result: S, pairs: Pairs) -> S:
+        olds = [old for old, new in pairs if old != new]
         if olds and result == self:
             warnings.warn(
                 f"Nothing was replaced: this {type(self).__name__} has none of {brief(olds)}. "

@@ -61,7 +61,6 @@ def test_the_ways_out_for_a_conjugate_are_right():
         lambda: ws.average([z * cos(t)], [z], positive(t), 1),
         lambda: ws.average([eps * z * cos(t)], [z], t, 1, parameter=positive(eps)),
         lambda: split(positive(k) * q).subs(k, 1),
-        lambda: split(positive(k) * q).subs("k", 1),
         lambda: perturbed(k * q**4).normal_form(1).xreplace({positive(k): 1}),
         lambda: ws.average([k * z], [z], t, 1).evalf(subs={positive(k): 1}),
     ],
