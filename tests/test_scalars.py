@@ -8,9 +8,10 @@ from sympy import I, cos, exp, log, pi, sin, sqrt
 
 import sympy_wordseries as ws
 from sympy_wordseries.scalars.calculus import Derivation, differential_ring
+from sympy_wordseries.scalars.deciding import is_zero
 from sympy_wordseries.scalars.numeric import numpy_function
 from sympy_wordseries.scalars.parsing import parse
-from sympy_wordseries.scalars.rings import canonical, is_zero, ring_of
+from sympy_wordseries.scalars.rings import canonical, ring_of
 
 V = sp.Function("V")
 PHI = (1 + sqrt(5)) / 2

@@ -13,8 +13,9 @@ from ..algebra.exponential_polynomials import Solver, Terms
 from ..algebra.family import Family
 from ..algebra.truncation import Levels, Truncation
 from ..errors import WordSeriesError
+from ..scalars.deciding import is_zero
 from ..scalars.numbers import Scalar, as_expr, rationalized
-from ..scalars.rings import canonical, is_zero
+from ..scalars.rings import canonical
 from ..settings import whole_number
 from ..splitting.arguments import as_method
 from ..splitting.checking import trusted_error

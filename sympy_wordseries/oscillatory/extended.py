@@ -13,8 +13,9 @@ from ..algebra.symbolic import Edit, Symbolic
 from ..algebra.vectors import reciprocal
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
+from ..scalars.deciding import is_zero
 from ..scalars.numbers import as_expr
-from ..scalars.rings import canonical, is_zero
+from ..scalars.rings import canonical
 from ..storage import Call
 from .modes import Modes, as_modes
 

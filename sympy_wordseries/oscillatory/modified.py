@@ -14,8 +14,8 @@ from ..algebra.letters import word_label
 from ..algebra.truncation import Level, Truncation
 from ..errors import ResonanceError, WordSeriesError
 from ..progress import tracked
+from ..scalars.deciding import is_zero
 from ..scalars.numbers import Scalar
-from ..scalars.rings import is_zero
 from ..settings import one_of
 from ..splitting.checking import trusted_error
 from ..splitting.method import Splitting

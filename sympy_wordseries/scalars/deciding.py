@@ -11,18 +11,26 @@ import sympy as sp
 
 from .balls import Point, enclosures
 from .exact import cancels
-from .identities import vanishes
+from .identities import is_zero_at_samples, vanishes
 from .numbers import rationalized
+from .rings import exact_ring_of
 
 Plain = Literal["real", "positive"] | None  # what symbols are, where their assumptions allow it
 
 
 def is_zero(expr: Any) -> bool | None:
     """True if it vanishes for all values of its symbols; False if for some it does not."""
-    expr = rationalized(sp.sympify(expr))
-    if expr.is_Rational:
-        return bool(expr == 0)
-    return True if cancels(expr) else vanishes(expr, cancels)
+    expr = sp.sympify(expr)
+    if expr.is_Rational or expr.is_Float:
+        return bool(expr.is_zero)
+    if expr.has(sp.Float) and is_zero_at_samples(expr) is False:
+        return False  # before the exponent 0.123456789 becomes a root of huge degree
+    expr = rationalized(expr)
+    ring = exact_ring_of([expr])
+    numerator, _ = ring.parts(ring(expr))
+    if not numerator or not ring.generators.uses(numerator, ring.generators.opaque):
+        return not numerator
+    return vanishes(expr, cancels)
 
 
 def is_real(expr: Any, symbols: Plain = None) -> bool | None:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
-from .deciding import is_positive, is_zero
+from .deciding import has_real_constants, is_positive, is_zero
 
 KINKS = (
     *(sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.DiracDelta, sp.SingularityFunction),
@@ -66,7 +66,7 @@ def is_on_cut(expr: Any, starts: Sequence[Any]) -> bool:
         return bool((start**2 + 1).is_nonpositive)
     if isinstance(expr, sp.acot):
         return bool((start**2).is_negative and (start**2 + 1).is_nonnegative)
-    if not expr.args[0].has(sp.I):
+    if has_real_constants(expr.args[0]):
         return False
     if isinstance(expr, (sp.atanh, sp.acoth)):
         return bool((start**2 - 1).is_nonnegative == isinstance(expr, sp.atanh) and start.is_real)

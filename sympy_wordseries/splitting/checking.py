@@ -17,10 +17,11 @@ from ..algebra.lyndon import expander
 from ..algebra.truncation import Level, Truncation
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring
+from ..scalars.deciding import is_zero
 from ..scalars.exact import ExactRing
 from ..scalars.floating import BatchRing, evaluate
 from ..scalars.numbers import Scalar, rationalized
-from ..scalars.rings import is_zero, ring_of
+from ..scalars.rings import ring_of
 from .flows import Flow
 from .sweep import Sweep
 from .theory import (

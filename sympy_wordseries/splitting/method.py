@@ -16,9 +16,9 @@ from ..algebra.lie import LieElement
 from ..algebra.symbolic import Edit, Substitutable
 from ..algebra.truncation import Truncation
 from ..errors import WordSeriesError, brief
+from ..scalars.deciding import is_zero
 from ..scalars.formula import Formula
 from ..scalars.numbers import approximate, as_expr, rationalized
-from ..scalars.rings import is_zero
 from ..settings import check_size, expect, listed, one_of, whole_number
 from ..storage import Call, Stored
 from . import exporting, quadrature

@@ -11,7 +11,7 @@ from ..errors import WordSeriesError, brief
 from ..oscillatory.modes import Modes
 from ..oscillatory.spectrum import Spectrum, Vector
 from ..scalars.base import Ring
-from ..scalars.rings import is_zero
+from ..scalars.deciding import is_zero
 from ..scalars.taylor import homogeneous_parts, taylor_coefficients
 from ..settings import check_size, whole_number
 from .brackets import Element
