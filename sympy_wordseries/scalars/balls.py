@@ -103,7 +103,8 @@ def _root(number: Any) -> acb:
     """FLINT isolates all the roots; SymPy's approximation only says which of them is meant."""
     polynomial = fmpq_poly([to_fmpq(c) for c in reversed(number.poly.all_coeffs())])
     guess = acb(*_rough_parts(number))
-    return min((z for z, _ in polynomial.complex_roots()), key=lambda z: abs(z - guess).mid())
+    roots: list[Any] = polynomial.complex_roots()
+    return min((z for z, _ in roots), key=lambda z: abs(z - guess).mid())
 
 
 @lru_cache(maxsize=256)

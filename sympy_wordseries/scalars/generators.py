@@ -164,7 +164,9 @@ def _is_independent(base: Any) -> bool:
 
 def _is_canonical(argument: Any) -> bool:
     """Whether it is an expanded polynomial, so that no other argument has its value."""
-    factors = (x for term in sp.Add.make_args(argument) for x in sp.Mul.make_args(term))
+    factors: Iterable[Any] = (
+        x for term in sp.Add.make_args(argument) for x in sp.Mul.make_args(term)
+    )
     return all(x.is_Atom or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer) for x in factors)
 
 

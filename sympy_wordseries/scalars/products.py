@@ -87,7 +87,9 @@ class ProductWriter:
                 kept.append((*turned, power))
             else:
                 lopsided[power] = self.generators.reduce(lopsided.get(power, 1) * polynomial)
-        kept += [(*(self._made_real(f) or (1, f)), power) for power, f in lopsided.items()]
+        for power, polynomial in lopsided.items():
+            unit, rest = self._made_real(polynomial) or (1, polynomial)
+            kept.append((unit, rest, power))
         for unit, _, power in kept:
             if unit != 1:
                 number = self.generators.reduce(number * self.ring.power(unit, power))

@@ -16,6 +16,7 @@ from ..algebra.verification import Verification
 from ..errors import WordSeriesError, brief
 from ..oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ..oscillatory.spectrum import Spectrum
+from ..scalars.deciding import has_real_constants, is_real
 from ..scalars.formula import Formula
 from ..scalars.seeds import TRIGONOMETRIC
 from ..settings import one_of
@@ -197,6 +198,12 @@ class AveragedField(CheckedSubstitution, Displayed):
         return [definitions(*zip(map(rate_label, self.variables), rates, strict=True))]
 
 
+def _is_real_rate(rate: Any) -> bool:
+    """Symbols are taken where the rate is real, if there is such a place."""
+    verdict = is_real(rate, symbols="real")
+    return has_real_constants(rate) if verdict is None else verdict
+
+
 def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
     """The field with t replaced by rationally independent angles, and the rate of each angle."""
     rates = {}
@@ -205,7 +212,7 @@ def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
         key=sp.default_sort_key,
     ):
         rate = sp.expand(wave.args[0].diff(t) / (sp.I if isinstance(wave, sp.exp) else 1))
-        if not rate.has(t, sp.I):
+        if not rate.has(t) and _is_real_rate(rate):
             rates[wave] = rate
     spectrum = Spectrum(list(rates.values()) or [sp.S.One])
     angles = [sp.Dummy("theta") for _ in spectrum.basis]
@@ -219,7 +226,8 @@ def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
     result = tuple(x.xreplace(replaced) for x in field)
     if stray := [x for x in result if x.has(t)]:
         raise WordSeriesError(
-            f"f must depend on {t} only through sines and cosines of multiples of it; got "
+            f"f must depend on {t} only through sines and cosines of multiples of it, with real "
+            "frequencies; got "
             f"{brief(field[result.index(stray[0])])}. Make a slow time a variable of its own, or "
             "truncate a Fourier series."
         )

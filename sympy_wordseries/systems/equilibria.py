@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
+from ..scalars.deciding import is_zero
 from ..scalars.floating import evaluate
 from ..scalars.numbers import digits_of, precision_of
 from ..scalars.points import as_point, parameters_of
-from ..scalars.rings import is_zero
 from ..scalars.taylor import homogeneous_parts
 from ..settings import check_size, whole_number
 from .normalised import SystemNormalForm

@@ -170,3 +170,19 @@ def test_hidden_resonances_are_refused():
         beta.subs(h, 2 * pi / (1 + a))
     with pytest.raises(ws.ResonanceError):
         ws.modified_system(strang, ws.Modes([1, -1], omega=1), 2 * pi * n, length=1)
+
+
+def test_a_constant_without_i_need_not_be_real():
+    c = 0.5 * (-1) ** R(1, 3)
+    assert close(ws.average([c * x], [x], t, 1).field[0], c * x, {x: 1})
+    for rate in (sqrt(1 - sqrt(3)), sqrt(-1 - k)):
+        with pytest.raises(ws.WordSeriesError, match="real frequencies"):
+            ws.average([x * cos(rate * t)], [x], t, 1)
+    with pytest.raises(ws.WordSeriesError, match="must be real"):
+        ws.birkhoff(p**2 / 2 + (-1) ** R(1, 3) * q**2, [q], [p], 2)
+
+
+def test_a_real_hamiltonian_with_floats_is_not_called_complex():
+    V = 1 / (2 * sin(q) ** 2) - (8 / 9) * cos(q)
+    got = ws.birkhoff(p**2 / 2 + V, [q], [p], 4, at={q: pi / 3}).in_actions([J])
+    assert close(got, -31 * J**2 / 196 + 2 * sqrt(7) * J / 3 + R(2, 9), {J: 1})
