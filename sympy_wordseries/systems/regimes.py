@@ -41,14 +41,14 @@ class Regime:
         self.given_radicands = [x for x in radicands(*given) if x.free_symbols]
         self._positive: list[Any] = []
         self._nonzero: list[Any] = []
-        self._is_default, self._digits = not near, precision and digits_of(precision)
+        self._digits = precision and digits_of(precision)
         conditions = [*self.given_radicands, *radicands(*wanted), *wanted]
         conditions = [x for x in dict.fromkeys(conditions) if x.free_symbols]
         for centre in candidates(self.unknowns, near, conditions):
             self.centre, self.point = centre, nudged(centre)
             if all(self.sign_here(x) == 1 for x in conditions):
                 break
-            self._is_default = False
+        self._is_default = self.centre == next(candidates(self.unknowns, {}, []))
         for radicand in self.given_radicands:
             if self.sign_here(radicand) != 1:
                 raise WordSeriesError(
@@ -142,7 +142,9 @@ class Regime:
                 continue
             roots = [x for x in radicands(base) if x.free_symbols]
             is_worth_it = len(roots) <= 2 or (len(roots) == 3 and radicands(*roots))
-            if is_worth_it and (parts := self._split(base)):
+            if not power.is_Integer:
+                yield from self._vanishing_factors(base)
+            elif is_worth_it and (parts := self._split(base)):
                 yield from self._vanishing_factors(parts[2])
             else:
                 yield base
@@ -220,7 +222,8 @@ class Regime:
 
     def to_store(self) -> Point:
         """The `near` that gives this regime again, whatever a later release would choose."""
-        return self.centre | self.near if self.choices() or not self._is_default else {}
+        matters = self.near or not self._is_default or self.choices()
+        return self.centre | self.near if matters else {}
 
     def warn_of_choices(self) -> None:
         """Of the signs that `near` did not settle."""
