@@ -16,6 +16,7 @@ from ..scalars.formula import Formula, RingFormula
 from ..scalars.numbers import Scalar, as_expr
 from ..scalars.rings import canonical, ring_of
 from ..scalars.substitution import GuardedChange
+from ..settings import listed
 from ..storage import Call
 from .convolution import Convolution
 from .display import Block, Combination, Label, formula_block
@@ -45,21 +46,28 @@ class WordVector(Symbolic):
         words: Any = None,
         weights: Any = None,
         weight: int | None = None,
+        nonzero: Any = (),
     ) -> V:
         if isinstance(alphabet, Opaque):
             truncation = alphabet.value
         else:
             truncation = Truncation.of(as_alphabet(alphabet), length, words, weights, weight)
-        return cls._from_pairs(truncation, pairs_of(coefficients))
+        divisors = [as_expr(x, "nonzero") for x in listed(nonzero, "nonzero", "a list")]
+        return cls._from_pairs(truncation, pairs_of(coefficients), divisors)
 
     @classmethod
-    def _from_pairs(cls: type[V], truncation: Truncation, pairs: Iterable[tuple[Any, Any]]) -> V:
+    def _from_pairs(
+        cls: type[V],
+        truncation: Truncation,
+        pairs: Iterable[tuple[Any, Any]],
+        nonzero: Iterable[Any] = (),
+    ) -> V:
         given: dict[str, Any] = {}
         for word, value in pairs:
             code = cls._locate(truncation, word)
             expr = as_expr(value, f"The coefficient of {brief(word)}")
             given[code] = given[code] + expr if code in given else expr
-        return cls._from_exprs(truncation, given)
+        return cls._from_exprs(truncation, given, nonzero)
 
     @classmethod
     def _from_exprs(
@@ -236,7 +244,9 @@ class WordVector(Symbolic):
 
     def _call(self) -> Call:
         truncation = self._truncation
-        return (self._stored_pairs(), list(truncation.letters)), truncation.keywords()
+        nonzero = sorted(self._ring.needs.nonzero, key=sp.default_sort_key)
+        keywords = truncation.keywords() | ({"nonzero": nonzero} if nonzero else {})
+        return (self._stored_pairs(), list(truncation.letters)), keywords
 
     def _label(self, code: str) -> Label:
         return word_label(self._truncation.decode(code))

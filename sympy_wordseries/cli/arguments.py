@@ -130,6 +130,7 @@ def _normal_form(add: Any) -> None:
     add("--hamiltonian", help="the same, as a flag")
     add("--degree", type=int, metavar="N", help="expand about an equilibrium to this degree")
     add("--at", metavar="q=VALUE,...", help="the equilibrium, if it is not 0")
+    add("--near", metavar="NAME=VALUE,...", help="values that choose the regime of the parameters")
     add("--perturbation", metavar="V", help="normalise HAMILTONIAN + V to a --length instead")
     add("--truncate", type=int, metavar="N", help="use the Taylor polynomial of V, of this degree")
     add("--parameter", metavar="NAME", help="a small parameter, whose powers --length counts")

@@ -12,6 +12,7 @@ from ..scalars.formula import Formula, latex
 from ..systems.equilibria import birkhoff
 from ..systems.normalised import SystemNormalForm
 from ..systems.perturbed import PerturbedHamiltonian
+from ..systems.regimes import assumed
 from ..systems.split import SplitHamiltonian
 from . import values
 from .results import Result, coefficients
@@ -33,6 +34,7 @@ def _universal(arguments: Any, keep: list[Any]) -> Result:
     unused = (
         "degree",
         "at",
+        "near",
         "perturbation",
         "parameter",
         "truncate",
@@ -80,6 +82,7 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         raise WordSeriesError(
             "With a Hamiltonian, give either a --degree, or a --perturbation and a --length."
         )
+    near = values.settings([arguments.near], "--near") if arguments.near else None
     if arguments.degree is not None:
         values.refuse_unused(arguments, "with --degree", "parameter", "truncate")
         at = arguments.at and values.settings([arguments.at], "--at")
@@ -91,6 +94,7 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
             at=at or None,
             gauge=arguments.gauge,
             keep=keep,
+            near=near,
         )
     values.refuse_unused(arguments, "with --perturbation", "at")
     parameter = (
@@ -103,6 +107,7 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         variables["p"],
         parameter=parameter,
         truncate=arguments.truncate,
+        near=near,
     )
     return system.normal_form(arguments.length, arguments.gauge, keep=keep)
 
@@ -128,12 +133,14 @@ def _shown(form: SystemNormalForm, arguments: Any) -> Result:
             definitions(*((label, Formula(x, small)) for label, x in group))
             for group in groups
             if group
-        ],
+        ]
+        + assumed(form.assumptions),
         lambda: {
             "hamiltonian": str(energy),
             "gauge": form.gauge,
             "frequencies": list(map(str, form.system.frequencies)),
             "resonant_module": form.resonant_module,
+            **({"assumptions": list(map(str, form.assumptions))} if form.assumptions else {}),
             **({"change": {str(x): str(y) for x, y in change.items()}} if change else {}),
             **({"invariants": list(map(str, invariants))} if arguments.invariants else {}),
         },

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
-from .deciding import is_positive
-from .points import between_roots, unknowns_of
+from .deciding import is_positive, sign_at
+from .points import between_roots, rational_polynomial, unknowns_of
 from .surds import radicands
 
 
@@ -26,33 +27,51 @@ def is_implied(expr: Any, positive: Sequence[Any]) -> bool:
         for x in expr.atoms(sp.Pow)
         if x.base in bases and x.exp.is_Rational and not x.exp.is_Integer
     }
-    return bool(is_positive(expr.xreplace(marks))) or _on_the_line(expr, positive, signed=True)
+    return _has_positive_terms(expr.xreplace(marks)) or _on_the_line(expr, positive, signed=True)
+
+
+def _has_positive_terms(expr: Any) -> bool:
+    """A polynomial in real symbols is judged term by term, which is far quicker than in general."""
+    if not (
+        expr.free_symbols and expr.is_polynomial() and all(x.is_Symbol for x in unknowns_of(expr))
+    ):
+        return bool(is_positive(expr, "real"))
+    signs = {_sign_of_term(term) for term in sp.Add.make_args(sp.expand(expr))}
+    return 1 in signs and signs <= {0, 1}
+
+
+def _sign_of_term(term: Any) -> int | None:
+    """1 or -1 if that is its sign, 0 if it is positive or zero, and else None."""
+    number, monomial = term.as_independent(*term.free_symbols, as_Add=False)
+    sign, may_vanish = sign_at(number, {}), False
+    for x, power in monomial.as_powers_dict().items():
+        if not (x.is_positive or x.is_negative):
+            may_vanish = True
+        if not sign or (power % 2 and not (x.is_nonnegative or x.is_nonpositive)):
+            return None
+        sign = -sign if power % 2 and x.is_nonpositive else sign
+    return 0 if may_vanish and sign == 1 else sign
 
 
 def _on_the_line(expr: Any, positive: Sequence[Any], signed: bool) -> bool:
     """For polynomials in one symbol, the roots decide whether it is positive, or not zero."""
-    if len(unknowns := unknowns_of(expr)) != 1 or not _is_rational_in(expr, x := unknowns[0]):
+    if len(unknowns := unknowns_of(expr)) != 1:
         return False
-    known = [y for y in positive if _is_rational_in(y, x)]
-    known += [x] if x.is_positive else [-x] if x.is_negative else []
-    if not known:
+    x = unknowns[0]
+    if not (own := rational_polynomial(expr, x)):
         return False
-    samples = between_roots([expr, *known], x)
-    inside = [all(y.xreplace({x: value}) > 0 for y in known) for value in samples]
-    if signed and any(
-        ok and expr.xreplace({x: v}) < 0 for v, ok in zip(samples, inside, strict=True)
-    ):
+    conditions = [*positive, *([x] if x.is_positive else [-x] if x.is_negative else [])]
+    known = [y for condition in conditions if (y := rational_polynomial(condition, x))]
+    samples = between_roots([own, *known])
+    inside = [all(y(value) > 0 for y in known) for value in samples]
+    if signed and any(ok and own(value) < 0 for value, ok in zip(samples, inside, strict=True)):
         return False
-    # A root is inside the region if both its neighbours are, and it is no root of a condition.
-    own = sp.Poly(expr, x).sqf_part()
-    own = own.quo(own.gcd(sp.Poly(sp.Mul(*known), x)))
-    changes = (own.eval(a) * own.eval(b) < 0 for a, b in zip(samples, samples[1:], strict=False))
+    # A root is inside the region if its neighbours are, and it is no root of a condition.
+    own //= own.gcd(own.derivative())
+    for y in known:
+        own //= own.gcd(y)
+    changes = (own(a) * own(b) < 0 for a, b in itertools.pairwise(samples))
     return not any(ok and change for ok, change in zip(inside, changes, strict=False))
-
-
-def _is_rational_in(expr: Any, x: Any) -> bool:
-    polynomial = expr.as_poly(x)
-    return polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ)
 
 
 def without_implied(positive: Sequence[Any], nonzero: Sequence[Any]) -> tuple[list[Any], list[Any]]:

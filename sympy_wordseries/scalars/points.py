@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import itertools
+import math
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 from sympy.core.assumptions import assumptions, check_assumptions
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..errors import WordSeriesError, brief
-from .numbers import as_expr, rationalized
+from .balls import working_bits
+from .numbers import as_expr, rationalized, to_fmpq, to_rational
 
 Point = dict[Any, Any]
 UNKNOWN = (sp.Symbol, AppliedUndef, sp.Indexed, MatrixElement)
@@ -123,7 +127,9 @@ def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) 
         for x in involved:
             others = {y: value for y, value in (fixed | start).items() if y != x}
             alone = [condition.xreplace(others) for condition in conditions]
-            cells = [value for value in between_roots(alone, x) if value * sign > 0]
+            parts = (y for condition in alone for y in sp.fraction(sp.together(condition)))
+            samples = between_roots([p for y in parts if (p := rational_polynomial(y, x))])
+            cells = [to_rational(value) for value in samples if value * sign > 0]
             for value in [*(sign * scale for scale in SCALES), *cells]:
                 yield others | {x: _fitted(x, value)}
         for _ in range(RANDOM_POINTS if len(involved) > 1 else 0):
@@ -134,15 +140,35 @@ def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) 
             yield fixed | start | {x: _fitted(x, y) for x, y in zip(involved, values, strict=True)}
 
 
-def between_roots(exprs: Sequence[Any], x: Any) -> list[Any]:
-    """A rational in each interval where the rational functions of x among these keep their sign."""
-    polynomials = (p.as_poly(x) for expr in exprs for p in sp.fraction(sp.together(expr)))
-    rational = [p for p in polynomials if p is not None and (p.domain.is_ZZ or p.domain.is_QQ)]
-    product = sp.prod([p for p in rational if not p.is_zero], start=sp.Poly(x, x)).sqf_part()
-    width = sp.Rational(1, 64)
-    while True:
-        ends = [interval for interval, _ in product.intervals(eps=width)]
+@lru_cache(maxsize=1024)
+def rational_polynomial(expr: Any, x: Any) -> fmpq_poly | None:
+    """On FLINT, if it is a polynomial in x alone, with rational coefficients."""
+    polynomial = expr.as_poly(x) if unknowns_of(expr) == [x] else None
+    if polynomial is None or not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+        return None
+    return fmpq_poly([to_fmpq(c) for c in reversed(polynomial.all_coeffs())])
+
+
+def between_roots(polynomials: Sequence[fmpq_poly]) -> list[fmpq]:
+    """A rational in each of the intervals between 0 and the real roots, and beyond them."""
+    product = math.prod(polynomials, start=fmpq_poly([0, 1])).numer()
+    for bits in itertools.count(64, 64):
+        with working_bits(bits):
+            balls = [root.real for root, _ in product.complex_roots() if root.imag.is_zero()]
+            ends = sorted((_exact(x.lower()), _exact(x.upper())) for x in balls)
         gaps = [(left[1], right[0]) for left, right in itertools.pairwise(ends)]
         if all(low < high for low, high in gaps):
-            return [ends[0][0] - 1, *((low + high) / 2 for low, high in gaps), ends[-1][1] + 1]
-        width **= 2
+            break
+    gaps = [(ends[0][0] - 2, ends[0][0]), *gaps, (ends[-1][1], ends[-1][1] + 2)]
+    return [_short_between(low, high) for low, high in gaps]
+
+
+def _exact(ball: Any) -> fmpq:
+    mantissa, exponent = ball.man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def _short_between(low: fmpq, high: fmpq) -> fmpq:
+    """Close to the middle, with a small denominator."""
+    denominator = (8 / (high - low)).ceil() * 13
+    return fmpq(((low + high) / 2 * denominator).floor() + 1, denominator)

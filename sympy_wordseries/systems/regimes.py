@@ -15,7 +15,7 @@ import sympy as sp
 
 from ..algebra.display import Block, Label, Row, prose
 from ..errors import WordSeriesError, brief
-from ..scalars.deciding import is_positive, is_zero, sign_at
+from ..scalars.deciding import is_zero, sign_at
 from ..scalars.formula import Formula
 from ..scalars.inequalities import as_relation, is_implied, without_implied
 from ..scalars.lattices import AssumptionWarning, Lattice, suspected_relations
@@ -109,8 +109,7 @@ class Regime:
 
     def _is_plain(self, expr: Any) -> bool:
         """Whether it is positive as soon as the symbols are."""
-        marks = {x: sp.Dummy() for x in self.unknowns if not x.is_Symbol}
-        return bool(is_positive(expr.xreplace(marks), "positive"))
+        return is_implied(expr, [x for x in self.unknowns if not x.is_nonpositive])
 
     def _assume_positive(self, expr: Any) -> None:
         """A root that the package took itself is squared away, so conditions are in the input."""
@@ -138,7 +137,8 @@ class Regime:
     def _vanishing_factors(self, expr: Any) -> Iterator[Any]:
         """What must not be zero for `expr` not to be; a few roots are squared away."""
         for base, power in irreducible_factors(expr)[1] if expr.free_symbols else ():
-            if power < 0 or is_implied(base, self._positive) or is_implied(-base, self._positive):
+            sign = self.sign_here(base)
+            if power < 0 or (sign and is_implied(sign * base, self._positive)):
                 continue
             roots = [x for x in radicands(base) if x.free_symbols]
             is_worth_it = len(roots) <= 2 or (len(roots) == 3 and radicands(*roots))

@@ -46,7 +46,10 @@ def quadratic_part(rng, symbols):
             (kinetic + (linear * x**2 + n * y**2) / 2 - turn, 2),
             (kinetic + (pz**2 + n**2 * (x**2 + y**2 + 4 * z**2)) / 2 - linear * turn, 3),
             (kinetic + (pz**2 + c * (x**2 + y**2) + 4 * z**2) / 2 - turn, 3),
-            (kinetic + (pz**2 + (n - a) ** 2 * x**2 + (n + a) ** 2 * y**2) / 2 + 2 * n**2 * z**2, 3),
+            (
+                kinetic + (pz**2 + (n - a) ** 2 * x**2 + (n + a) ** 2 * y**2) / 2 + 2 * n**2 * z**2,
+                3,
+            ),
         ]
     )
 
