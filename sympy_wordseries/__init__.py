@@ -9,7 +9,13 @@ from .algebra.membership import ShuffleRelation
 from .algebra.shuffles import ShuffleElement, shuffle
 from .algebra.verification import Verification
 from .algebra.word import Word
-from .errors import LimitError, ResonanceError, SmallDivisorWarning, WordSeriesError
+from .errors import (
+    AssumptionWarning,
+    LimitError,
+    ResonanceError,
+    SmallDivisorWarning,
+    WordSeriesError,
+)
 from .oscillatory.evolution import flow, local_error, step
 from .oscillatory.extended import ExtendedFamily
 from .oscillatory.modes import Modes
@@ -18,7 +24,6 @@ from .oscillatory.normal_forms import NormalForm, normal_form
 from .oscillatory.resonant_steps import Resonance, Resonances, resonances
 from .output.documents import to_latex
 from .output.plots import plot_drift, plot_energy_error
-from .scalars.lattices import AssumptionWarning
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
 from .splitting.composition import Composition

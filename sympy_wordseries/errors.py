@@ -1,4 +1,4 @@
-"""The package's exceptions and its one warning."""
+"""The package's exceptions and its warnings."""
 
 
 class WordSeriesError(ValueError):
@@ -38,6 +38,19 @@ class SmallDivisorWarning(UserWarning):
     ...     _ = ws.normal_form(ws.Modes([(1, -1)], omega=(1.0, 1.0000001)), length=1)
     >>> caught[0].category.__name__
     'SmallDivisorWarning'
+    """
+
+
+class AssumptionWarning(UserWarning):
+    """A result rests on a choice that the input left open, such as the regime of its parameters.
+
+    >>> import warnings
+    >>> q, p, k = sp.symbols("q p k")
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     _ = ws.birkhoff((p**2 + (1 - k) * q**2) / 2, [q], [p], degree=2)
+    >>> print(caught[0].message)
+    The result depends on the regime of the parameters, and holds where 1 - k > 0...
     """
 
 

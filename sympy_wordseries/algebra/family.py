@@ -25,7 +25,8 @@ class Family(WordVector):
     """A coefficient for each word of a truncation. ``*`` is the convolution, in time order.
 
     Truncate by ``length=``, by ``weights={letter: n}`` with ``weight=``, or to the factors of
-    ``words=[...]``. An operation on two families keeps the words that both have.
+    ``words=[...]``. An operation on two families keeps the words that both have. `nonzero` lists
+    divisors that the coefficients assume but do not show; ``subs`` refuses to make one vanish.
 
     >>> A, B = (ws.Family({x: 1}, alphabet="AB", length=3) for x in "AB")
     >>> Z = (A.exp() * B.exp()).log()

@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from ..errors import ResonanceError, WordSeriesError, brief
+from ..errors import AssumptionWarning, ResonanceError, WordSeriesError, brief
 from .deciding import is_zero
 from .exact import ExactRing
 from .floating import context_with, evaluate
-from .numbers import precision_of
+from .numbers import precision_of, rationalized
 from .points import Point, unknowns_of
 from .quotient import Quotient
 from .rings import exact_ring_of
@@ -22,19 +22,6 @@ from .rings import exact_ring_of
 Lattice = list[tuple[int, ...]]
 ROUNDING_UNITS = 4  # how far a few operations may have moved a float
 CHANCE = 1e-6  # the accepted risk that floats meet a relation by coincidence
-
-
-class AssumptionWarning(UserWarning):
-    """A result rests on a choice that the input left open, such as the regime of its parameters.
-
-    >>> import warnings
-    >>> q, p, k = sp.symbols("q p k")
-    >>> with warnings.catch_warnings(record=True) as caught:
-    ...     warnings.simplefilter("always")
-    ...     _ = ws.birkhoff((p**2 + (1 - k) * q**2) / 2, [q], [p], degree=2)
-    >>> print(caught[0].message)
-    The result depends on the regime of the parameters, and holds where 1 - k > 0...
-    """
 
 
 def integer_kernel(rows: Sequence[Sequence[Any]], width: int) -> Lattice:
@@ -64,6 +51,9 @@ def integer_relations(values: Sequence[Any]) -> Lattice:
     if inexact:
         precision = min(precision_of(values[j]) or 0 for j in inexact)
         found += _rounded_relations(values, precision, found)
+        if any(x.free_symbols for value in values for x in value.atoms(sp.Function)):
+            identities = _exact_relations([rationalized(value) for value in values])
+            found += [k for k in identities if _is_no_coincidence(k, precision)]
     return saturated(found, len(values))
 
 
@@ -201,9 +191,14 @@ def _rounded_relations(values: Sequence[Any], precision: int, known: Lattice) ->
         for k in _placed(near, places, width):
             terms = [[c * x for c, x in zip(k, row, strict=True)] for row in rows]
             holds = all(abs(sum(row)) <= error * sum(map(abs, row)) for row in terms)
-            if holds and k not in known and (sum(map(abs, k)) <= 6 or _rivals(k) * error < CHANCE):
+            if holds and k not in known and _is_no_coincidence(k, precision):
                 found.append(k)
     return found
+
+
+def _is_no_coincidence(k: tuple[int, ...], precision: int) -> bool:
+    error = ROUNDING_UNITS * context_with(53).ldexp(1, 1 - precision)
+    return bool(sum(map(abs, k)) <= 6 or _rivals(k) * error < CHANCE)
 
 
 def _subsets_to_search(width: int) -> list[list[int]]:

@@ -14,15 +14,17 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.display import Block, Label, Row, prose
-from ..errors import WordSeriesError, brief
+from ..errors import AssumptionWarning, WordSeriesError, brief
+from ..scalars.balls import enclosure
 from ..scalars.deciding import is_zero, sign_at
 from ..scalars.formula import Formula
 from ..scalars.inequalities import as_relation, is_implied, without_implied
-from ..scalars.lattices import AssumptionWarning, Lattice, suspected_relations
+from ..scalars.lattices import Lattice, suspected_relations
 from ..scalars.numbers import digits_of, rationalized
 from ..scalars.points import Point, candidates, nudged, unknowns_of
 from ..scalars.surds import irreducible_factors, radicands, split_at_root
 
+SIGN_BITS = 1024
 SIGNS = {">": Label(">", ">"), "<": Label("<", "<"), "!=": Label("!=", r"\neq")}
 
 
@@ -64,8 +66,13 @@ class Regime:
         return "in any regime that was tried" + f" with {self.near}" * bool(self.near)
 
     def sign_here(self, expr: Any, point: Point | None = None) -> int | None:
-        """The sign at the point, which nothing may depend on, for it is not noted."""
-        return sign_at(rationalized(expr).xreplace(point or self.point), {})
+        """The sign at the point, which nothing may depend on, for it is not noted.
+
+        It is 0 where many digits do not tell: proving a zero at such a point could take hours.
+        """
+        value = rationalized(expr).xreplace(point or self.point)
+        ball = enclosure(value, {}, SIGN_BITS)
+        return 0 if ball is not None and ball.contains(0) else sign_at(value, {})
 
     def size(self, expr: Any) -> float:
         """The absolute value at the point, to order by. By default every symbol is 1 there."""

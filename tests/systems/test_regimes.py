@@ -188,6 +188,7 @@ def test_near_on_the_command_line(capsys):
     assert main([*command, "--format", "json"]) == 0
     out, err = capsys.readouterr()
     assert (json.loads(out)["assumptions"], err) == (["a - 2 > 0"], "")
+    warnings.simplefilter("always")
     assert main(command[:-2]) == 0
     out, err = capsys.readouterr()
     assert "assuming: a - 2 > 0" in out

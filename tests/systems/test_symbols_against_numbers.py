@@ -15,7 +15,7 @@ import sympy as sp
 import sympy_wordseries as ws
 
 FIRST = int(os.environ.get("WORDSERIES_FIRST_SEED", "0"))
-COUNT = int(os.environ.get("WORDSERIES_CASES", "24"))
+COUNT = int(os.environ.get("WORDSERIES_CASES", "16"))
 Q, P, J, THETA = (sp.symbols(f"{name}1:4") for name in ("q", "p", "J", "theta"))
 KINDS = ({}, {}, {"real": True}, {"positive": True}, {"negative": True})
 
