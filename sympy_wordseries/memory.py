@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from .errors import LimitError
 
-SECONDS_BETWEEN_LOOKS = 0.02
+BYTES_PER_SECOND = 4e9  # faster than any job fills memory
+LEAST_SECONDS, MOST_SECONDS = 0.01, 0.25  # between two looks
 LARGEST_RESERVE = 2**30
-NEGLIGIBLE_BYTES = 2**23
 PROCESS = Path("/proc")
 CONTROL_GROUPS = Path("/sys/fs/cgroup")
 
@@ -103,7 +103,7 @@ class _Watch:
     """
 
     def __init__(self) -> None:
-        self.next_look, self._reserve = 0.0, math.inf
+        self.next_look, self.last_spare, self._reserve = 0.0, 0.0, math.inf
 
     def spare(self) -> float:
         rooms = list(_rooms())
@@ -111,8 +111,10 @@ class _Watch:
             self.shrink()
         elif all(room.free > 2 * room.reserve for room in rooms):
             self._reserve = math.inf
-        self.next_look = time.monotonic() + SECONDS_BETWEEN_LOOKS
-        return min((x.free - min(x.reserve, self._reserve) for x in rooms), default=math.inf)
+        spare = min((x.free - min(x.reserve, self._reserve) for x in rooms), default=math.inf)
+        pause = min(max(spare / BYTES_PER_SECOND, LEAST_SECONDS), MOST_SECONDS)
+        self.next_look, self.last_spare = time.monotonic() + pause, spare
+        return spare
 
     def shrink(self) -> None:
         self._reserve = 0.75 * max(min((room.free for room in _rooms()), default=math.inf), 0)
@@ -123,7 +125,7 @@ _watch = _Watch()
 
 def fits_in_memory(size: float) -> bool:
     """Whether this many more bytes leave the reserve free."""
-    if size < NEGLIGIBLE_BYTES and time.monotonic() < _watch.next_look:
+    if size < _watch.last_spare / 16 and time.monotonic() < _watch.next_look:
         return True
     return size <= _watch.spare()
 

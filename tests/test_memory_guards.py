@@ -24,6 +24,7 @@ def family(c):
     [
         lambda: family((1 + x + y + z) ** 1000),
         lambda: family(1 + (1 + x + y + z) ** -1000),
+        lambda: family(sp.sqrt(1 + x + y + z) ** 2001),
         lambda: family(x**1000).subs(x, 1 + y + z + t),
         lambda: (family(1) + 1 + x + y + z) ** 1000,
         lambda: family((1 + sp.sqrt(2)) ** 10**9),

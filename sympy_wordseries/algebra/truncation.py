@@ -233,12 +233,11 @@ class Truncation:
 def _is_small(left: Level, right: Level) -> bool:
     """Whether a product is safe to form at once, judged by a coefficient from each end."""
     pairs = len(left) * len(right)
-    if pairs > SMALL:
+    if pairs > SMALL // 50:
         require_memory(pairs * BYTES_PER_PRODUCT)
-    for level in (left, right):
-        values = level.values()
-        pairs *= max(term_count(next(iter(values))), term_count(next(reversed(values))))
-    return pairs < SMALL or pairs == len(left) * len(right)
+    terms = term_count(next(reversed(left.values()))) * term_count(next(reversed(right.values())))
+    firsts = term_count(next(iter(left.values()))) * term_count(next(iter(right.values())))
+    return max(terms, firsts) == 1 or pairs * max(terms, firsts) < 20 * SMALL
 
 
 def _watched_products(left: Level, right: Level) -> Level:

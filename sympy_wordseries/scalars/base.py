@@ -9,7 +9,7 @@ from ..memory import watch_memory
 from .numbers import Scalar
 from .quotient import Quotient
 from .seeds import Needs
-from .sizes import check_digits, multiply
+from .sizes import check_digits, check_squares, multiply
 
 K = TypeVar("K")
 
@@ -58,7 +58,6 @@ class Ring:
 
     def merge(self, parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
         """Add sparse vectors, and drop the zeros."""
-        watch_memory()
         tidy = self.tidy
         return {key: y for key, x in add_up(parts).items() if (y := tidy(x))}
 
@@ -71,9 +70,14 @@ class Ring:
                 result = self.tidy(multiply(result, x))
             exponent >>= 1
             if exponent:
-                check_digits(x.numerator if type(x) is Quotient else x, 2 * exponent)
-                x = self.tidy(multiply(x, x))
+                check_digits(_top(x), 2 * exponent)
+                root, x = x, self.tidy(multiply(x, x))
+                check_squares(_top(root), _top(x), exponent)
         return result
+
+
+def _top(x: Scalar) -> Scalar:
+    return x.numerator if type(x) is Quotient else x
 
 
 def add_up(parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:

@@ -41,7 +41,9 @@ class Quotient:
 
     def __mul__(self, other: Any) -> Quotient:
         if type(other) is not Quotient:
-            return Quotient(multiply(self.numerator, other), self.denominator)
+            if type(other) is fmpq_mpoly and len(other) > 1:
+                return Quotient(multiply(self.numerator, other), self.denominator)
+            return Quotient(self.numerator * other, self.denominator)
         denominator = dict(self.denominator)
         for factor, power in other.denominator.items():
             denominator[factor] = denominator.get(factor, 0) + power
@@ -75,7 +77,9 @@ class Quotient:
         for factor, power in common.items():
             missing = power - self.denominator.get(factor, 0)
             if missing:
-                raised = checked_power(factor.polynomial, missing)
+                raised = (
+                    factor.polynomial if missing == 1 else checked_power(factor.polynomial, missing)
+                )
                 cofactor = raised if cofactor is None else multiply(cofactor, raised)
         return self.numerator if cofactor is None else multiply(self.numerator, cofactor)
 

@@ -85,6 +85,15 @@ def check_digits(x: Any, exponent: int) -> None:
         require_memory(len(x) * bits * exponent)
 
 
+def check_squares(root: Any, square: Any, exponent: int) -> None:
+    """Refuse a power of `square` by the growth so far, which shows what relations do to it."""
+    if type(square) is not fmpq_mpoly or len(square) < 2000 or exponent < 2:
+        return
+    if max(square.degrees()) >= 2 * max(root.degrees()) >= 16:  # no relation bounds this generator
+        growth = (len(square) / len(root)) ** min(math.log2(exponent), 40)
+        check_size(len(square) * growth, "terms", ADVICE)
+
+
 def check_reduction(polynomial: fmpq_mpoly, relation: fmpq_mpoly) -> None:
     """Refuse to reduce by a relation if each term may become more terms than memory holds."""
     if (terms := len(polynomial) * len(relation)) > SMALL:
