@@ -7,6 +7,8 @@ to move. Neither the name of this module nor that of ``restore`` may ever change
 from __future__ import annotations
 
 import importlib
+import warnings
+from contextvars import ContextVar
 from typing import Any
 
 from .errors import WordSeriesError
@@ -14,12 +16,24 @@ from .settings import without_limit
 
 FORMAT = 1
 Call = tuple[tuple[Any, ...], dict[str, Any]]
+_is_restoring = ContextVar("is_restoring", default=False)
 
 
 def restore(version: int, name: str, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     check_format(version, "This pickle")
-    with without_limit():  # what was computed once must open, whatever the limit is now
-        return getattr(importlib.import_module("sympy_wordseries"), name)(*args, **keywords)
+    token = _is_restoring.set(True)
+    try:
+        with without_limit():  # what was computed once must open, whatever the limit is now
+            return getattr(importlib.import_module("sympy_wordseries"), name)(*args, **keywords)
+    finally:
+        _is_restoring.reset(token)
+
+
+def refuse_unless_stored(message: str) -> None:
+    """For input that an earlier release accepted: its pickle still opens, with a warning."""
+    if not _is_restoring.get():
+        raise WordSeriesError(message)
+    warnings.warn(message, stacklevel=2)
 
 
 def check_format(version: object, subject: str) -> None:

@@ -11,7 +11,7 @@ import sympy as sp
 from ..algebra.matching import Pairs, pairs_in, symbols_in
 from ..algebra.symbolic import Substitutable
 from ..errors import WordSeriesError, brief
-from ..storage import StoredValue
+from ..storage import StoredValue, refuse_unless_stored
 
 S = TypeVar("S", bound="CheckedSubstitution")
 
@@ -21,7 +21,7 @@ def require_no_namesakes(exprs: Iterable[Any], name: str) -> None:
     symbols = {x for expr in exprs for x in getattr(expr, "free_symbols", ())}
     names = sorted(x.name for x in symbols if isinstance(x, sp.Symbol) and not x.is_Dummy)
     if repeated := [x for x, following in zip(names, names[1:], strict=False) if x == following]:
-        raise WordSeriesError(
+        refuse_unless_stored(
             f"{name} has two symbols {repeated[0]} whose assumptions differ. Create the symbol "
             "once, and use it everywhere."
         )

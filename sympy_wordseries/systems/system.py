@@ -15,6 +15,7 @@ from ..scalars.numbers import as_expr
 from ..settings import listed
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
+from ..storage import refuse_unless_stored
 from .brackets import Element
 from .symbols import CheckedSubstitution, require_no_namesakes, warn_of_time
 
@@ -62,7 +63,7 @@ def as_function(value: Any, name: str, variables: Exprs) -> Any:
     expr = expr.xreplace(namesakes)
     require_no_namesakes([expr], name)
     if expr.has(sp.Order):
-        raise WordSeriesError(
+        refuse_unless_stored(
             f"{name} has an order term, so it is known only in part. Give the whole function, or "
             "use .removeO()."
         )
@@ -82,7 +83,7 @@ def _with_whole_powers(expr: Any) -> Any:
 def _require_holomorphic(expr: Any, name: str, complex_variables: Sequence[Any]) -> None:
     for atom in sorted(expr.atoms(*NOT_HOLOMORPHIC), key=sp.default_sort_key):
         if inside := [x for x in complex_variables if atom.has(x)]:
-            raise WordSeriesError(
+            refuse_unless_stored(
                 f"{name} uses {brief(atom)}, which has no Taylor series or derivative if "
                 f"{inside[0]} is complex. Create {inside[0]} with real=True; or make its "
                 "conjugate a variable of its own, with its own equation."

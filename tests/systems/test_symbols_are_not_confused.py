@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import cos, exp
 
 import sympy_wordseries as ws
+from sympy_wordseries.storage import restore
 
 q, p, z, w, t, h, k, J, eps = sp.symbols("q p z w t h k J epsilon")
 OSCILLATOR = (p**2 + q**2) / 2
@@ -68,6 +69,15 @@ def test_the_ways_out_for_a_conjugate_are_right():
 def test_a_namesake_is_refused(job):
     with pytest.raises(ws.WordSeriesError, match="assumptions differ"):
         job()
+
+
+@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=str)
+def test_a_pickle_of_what_is_now_refused_still_opens(V):
+    parts = {"A": p**2 / 2, "B": V}
+    with pytest.warns(UserWarning, match="real=True|assumptions differ"):
+        assert restore(1, "SplitHamiltonian", (parts,), {"q": [q], "p": [p]}).parts == parts
+    with pytest.raises(ws.WordSeriesError):
+        split(V)
 
 
 def test_text_names_the_time_whatever_its_assumptions():
