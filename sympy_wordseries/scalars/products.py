@@ -97,9 +97,8 @@ class ProductWriter:
 
     def _made_real(self, polynomial: Any) -> tuple[Any, Any] | None:
         """A number, and the real or imaginary factor that it multiplies: as in cos(x + pi/3)."""
-        if len(polynomial) == 1 and not self.generators.uses(polynomial, self._complex):
-            return 1, polynomial
-        if not self.generators.uses(polynomial, [*self.angles, *self._complex]):
+        suspects = [*self._complex, *(self.angles if len(polynomial) > 1 else ())]
+        if not (self.ring.needs.trigonometric and self.generators.uses(polynomial, suspects)):
             return 1, polynomial
         phases = self._by_phase(polynomial, self._centre(polynomial))
         series = [c for c, _, _ in self._amplitudes(phases)]

@@ -64,11 +64,6 @@ def canonical(expr: Any) -> Any:
     return ring.to_expr(ring(expr))
 
 
-def is_zero(expr: Any) -> bool:
-    ring = ring_of([expr])
-    return ring.is_zero(ring(expr))
-
-
 @lru_cache(maxsize=128)
 def _exact_ring(
     units: frozenset[tuple[Seed, Fraction]],

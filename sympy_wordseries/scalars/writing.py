@@ -36,7 +36,8 @@ class Writer:
         self._powers = PowerWriter(self.ring, is_zero)
         self._products = ProductWriter(self._powers)
         self.power, self.angles = self._powers.power, self._powers.angles
-        self._filter = NoiseFilter(self.ring, self.angles) if source.precision else None
+        noisy = source.precision and source.needs.trigonometric  # sines brought i along
+        self._filter = NoiseFilter(self.ring, self.angles) if noisy else None
 
     def _prepared(self, x: Scalar) -> Scalar:
         x = self._unscaled(x)
