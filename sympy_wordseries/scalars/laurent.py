@@ -13,6 +13,7 @@ from .numbers import Scalar
 from .rings import exact_ring_of
 
 ROUNDING_BITS = 3
+_SPARE = sp.Dummy("s")  # makes the ring an exact one, and is no namesake of a user's symbol
 
 
 class Laurent(NamedTuple):
@@ -35,7 +36,7 @@ class LaurentArithmetic:
     """Operations cut at the power `top`, in a ring that grows with each new constant."""
 
     def __init__(self, exprs: Sequence[Any]) -> None:
-        self.ring = exact_ring_of([sp.Symbol("s"), *exprs])
+        self.ring = exact_ring_of([_SPARE, *exprs])
         self._lifters: dict[ExactRing, Callable[[Scalar], Scalar]] = {}
 
     def scalars(self, *exprs: Any) -> list[Scalar]:

@@ -132,7 +132,7 @@ def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) 
             cells = [to_rational(value) for value in samples if value * sign > 0]
             for value in [*(sign * scale for scale in SCALES), *cells]:
                 yield others | {x: _fitted(x, value)}
-        for _ in range(RANDOM_POINTS if len(involved) > 1 else 0):
+        for _ in range(RANDOM_POINTS if len(involved) > 1 else RANDOM_POINTS // 5):
             sizes = (
                 sp.Rational(int(1009 * 10 ** generator.gauss(0, 1)) + 1, 1009) for _ in involved
             )
@@ -154,7 +154,8 @@ def between_roots(polynomials: Sequence[fmpq_poly]) -> list[fmpq]:
     product = math.prod(polynomials, start=fmpq_poly([0, 1])).numer()
     for bits in itertools.count(64, 64):
         with working_bits(bits):
-            balls = [root.real for root, _ in product.complex_roots() if root.imag.is_zero()]
+            roots: Any = product.complex_roots()
+            balls = [root.real for root, _ in roots if root.imag.is_zero()]
             ends = sorted((_exact(x.lower()), _exact(x.upper())) for x in balls)
         gaps = [(left[1], right[0]) for left, right in itertools.pairwise(ends)]
         if all(low < high for low, high in gaps):

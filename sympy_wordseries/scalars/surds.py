@@ -35,7 +35,8 @@ def irreducible_factors(expr: Any) -> tuple[Any, tuple[tuple[Any, Any], ...]]:
     """A number, and the factors that have symbols, each with its rational power."""
     masked, roots = _masked(expr)
     number, powers = sp.S.One, dict[Any, Any]()
-    for factor in sp.Mul.make_args(sp.factor(masked)):
+    factors: Any = sp.Mul.make_args(sp.factor(masked))
+    for factor in factors:
         base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, sp.S.One)
         if base in roots and roots[base].is_Pow:
             base, power = roots[base].base, power * roots[base].exp
@@ -71,7 +72,7 @@ def split_at_root(expr: Any) -> tuple[Any, Any, Any] | None:
 
 def denested(square: Any) -> tuple[Any, Any, Any] | None:
     """u, v and b, where a + b sqrt(c) = u + v + 2 sign(b) sqrt(u v) with no root in u and v."""
-    roots = [x for x in radicands(square) if x.free_symbols]
+    roots = sorted(radicands(square), key=lambda x: bool(x.free_symbols))
     if not roots:
         return None
     mirrored = square.xreplace(

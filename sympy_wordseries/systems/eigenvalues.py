@@ -56,7 +56,8 @@ class Eigenvalues:
             return sorted(self.roots, key=regime.size)
         is_signed = is_hamiltonian and not is_definite
         root = partial(regime.root, is_sure=is_definite, is_signed=is_signed)
-        return sorted((_root(x, regime, root) for x in self.roots), key=regime.size)
+        found = (_root(x, regime, root) if is_hamiltonian else root(x) for x in self.roots)
+        return sorted(found, key=regime.size)
 
 
 def _has_symbols(expr: Any) -> bool:
@@ -66,7 +67,7 @@ def _has_symbols(expr: Any) -> bool:
 def _root(square: Any, regime: Regime, root: Callable[[Any], Any]) -> Any:
     """The root of 2 - k + 2 sqrt(1 - k) is 1 + sqrt(1 - k)."""
     parts = None if square.is_number else denested(square)
-    if parts is None or set(radicands(parts[2])) & set(regime.given_radicands):
+    if parts is None or set(radicands(parts[2])) & set(radicands(*regime.given)):
         return root(square)
     u, v, surd = parts
     total = root(u) + regime.sign_here(surd) * root(v)

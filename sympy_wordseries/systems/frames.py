@@ -156,7 +156,7 @@ def _with_evident_relations(omega: list[Any], regime: Regime) -> list[Any]:
         return omega
     order = sorted(range(len(values)), key=lambda j: (-sp.count_ops(values[j]), -j))
     relations = [[k[j] for j in order] for k in regime.relations(values)]
-    rows, pivots = sp.Matrix(relations).rref() if relations else (None, ())
+    rows, pivots = sp.Matrix(relations).rref()
     written = list(omega)
     for n, pivot in enumerate(pivots):
         terms = (-rows[n, i] * values[j] for i, j in enumerate(order) if i != pivot)

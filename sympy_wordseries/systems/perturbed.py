@@ -207,7 +207,7 @@ class PerturbedSystem(System):
             left = [x for part in parts for x in ([part] if self.is_hamiltonian else part)]
             moved = carried(near, lambda x: edit(x, "near"), parameters_of(left, self.variables))
             with suppress(WordSeriesError):  # the new values may have left the regime
-                return type(self)(*parts, **keywords, near=moved)
+                return type(self)(*parts, **keywords | {"near": moved})
         return type(self)(*parts, **keywords)
 
     def _call(self) -> Call:

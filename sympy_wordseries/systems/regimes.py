@@ -17,6 +17,7 @@ from ..algebra.display import Block, Label, Row, prose
 from ..errors import AssumptionWarning, WordSeriesError, brief
 from ..scalars.balls import enclosure
 from ..scalars.deciding import is_zero, sign_at
+from ..scalars.floating import evaluate
 from ..scalars.formula import Formula
 from ..scalars.inequalities import as_relation, is_implied, without_implied
 from ..scalars.lattices import Lattice, suspected_relations
@@ -39,7 +40,7 @@ class Regime:
         If there seems to be no such point, any will do: the signs that are asked for then tell.
         `precision` is that of the input's floats.
         """
-        self.near, self.unknowns = near, unknowns_of(*given)
+        self.given, self.near, self.unknowns = given, near, unknowns_of(*given)
         self.given_radicands = [x for x in radicands(*given) if x.free_symbols]
         self._positive: list[Any] = []
         self._nonzero: list[Any] = []
@@ -72,7 +73,9 @@ class Regime:
         """
         value = rationalized(expr).xreplace(point or self.point)
         ball = enclosure(value, {}, SIGN_BITS)
-        return 0 if ball is not None and ball.contains(0) else sign_at(value, {})
+        if ball is None:
+            return _sign_from_digits(value)
+        return 0 if ball.contains(0) else sign_at(value, {})
 
     def size(self, expr: Any) -> float:
         """The absolute value at the point, to order by. By default every symbol is 1 there."""
@@ -102,10 +105,16 @@ class Regime:
             )
         return sign
 
+    def _real_factors(self, expr: Any) -> tuple[Any, Sequence[tuple[Any, Any]]]:
+        number, factors = irreducible_factors(expr)
+        if all(self.sign_here(base) for base, _ in factors):
+            return number, factors
+        return sp.S.One, [(expr, sp.S.One)]
+
     def _oriented(self, expr: Any) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any]]]:
         """The factors, each made positive here: those that plainly are so, and the others."""
-        plain, others = [], []
-        for base, power in irreducible_factors(expr)[1]:
+        plain, others = list[tuple[Any, Any]](), list[tuple[Any, Any]]()
+        for base, power in self._real_factors(expr)[1]:
             if not power.is_Integer:
                 plain.append((base, power))
                 continue
@@ -116,7 +125,9 @@ class Regime:
 
     def _is_plain(self, expr: Any) -> bool:
         """Whether it is positive as soon as the symbols are."""
-        return is_implied(expr, [x for x in self.unknowns if not x.is_nonpositive])
+        return expr.is_positive or is_implied(
+            expr, [x for x in self.unknowns if not x.is_nonpositive]
+        )
 
     def _assume_positive(self, expr: Any) -> None:
         """A root that the package took itself is squared away, so conditions are in the input."""
@@ -175,7 +186,7 @@ class Regime:
                 inside *= base**power
         if not is_sure:
             self.sign(inside)
-        return _root(abs(irreducible_factors(square)[0]), outside, inside)
+        return _root(abs(self._real_factors(square)[0]), outside, inside)
 
     def root_as_assumed(self, square: Any) -> Any:
         """The root of what is known to be positive, taken apart only as far as is assumed."""
@@ -258,6 +269,15 @@ def assumed(relations: Sequence[Any]) -> list[Block]:
         for n, x in enumerate(relations)
     ]
     return [Block(rows, len(rows), ":")] if rows else []
+
+
+def _sign_from_digits(number: Any) -> int | None:
+    """For a function that ball arithmetic does not know."""
+    try:
+        value = evaluate(number, 200)
+    except WordSeriesError:
+        return None
+    return None if value.imag else (value > 0) - (value < 0)
 
 
 def _depth_of_caller() -> int:

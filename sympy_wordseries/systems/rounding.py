@@ -73,7 +73,7 @@ def without_noise(
     def steady(x: Scalar, y: Scalar) -> Scalar:
         if type(x) is not fmpq_mpoly or type(y) is not fmpq_mpoly:
             return x
-        change = (x - y).to_dict()
+        change: dict[Any, Any] = (x - y).to_dict()
         return ring.context.from_dict(
             {m: c for m, c in x.terms() if abs(c) > abs(change.get(m, 0))}
         )

@@ -91,6 +91,11 @@ def test_a_relation_among_nested_roots():
     assert ws.birkhoff(H, [x, y, z], [px, py, pz], 2, near={k: 1}).resonant_module == [(1, 1, -1)]
 
 
+def test_larmor_frequencies_are_denested():
+    H = KINETIC + a * (y * px - x * py) + x**2 + y**2
+    assert two(H, near={a: 2}).system.frequencies == (sqrt(2) - a, sqrt(2) + a)
+
+
 def test_bead_on_a_turning_hoop():
     form = one(p**2 / 2 - cos(q) - k * sin(q) ** 2 / 2, at={q: sp.acos(1 / k)}, near={k: 2})
     right = sqrt(k - 1 / k) - (k**2 + 2) * J / (2 * k**2 - 2)
@@ -116,7 +121,12 @@ def test_divisors_are_assumed_and_shown():
 
 @pytest.mark.parametrize(
     ("stiffness", "inside", "outside"),
-    [(-a, -1, 1), ((a - 5) * (R(51, 10) - a), R(101, 20), 6), (a - 10**7, 10**8, 1)],
+    [
+        (-a, -1, 1),
+        ((a - 5) * (R(51, 10) - a), R(101, 20), 6),
+        (a - 10**7, 10**8, 1),
+        (sin(a) - R(9, 10), R(3, 2), 1),
+    ],
 )
 def test_a_regime_in_which_the_theory_holds_is_found(stiffness, inside, outside):
     with pytest.warns(ws.AssumptionWarning):
@@ -128,6 +138,8 @@ def test_a_regime_in_which_the_theory_holds_is_found(stiffness, inside, outside)
 def test_the_assumptions_of_symbols_are_respected():
     s, n = sp.Symbol("s", negative=True), sp.Symbol("n", integer=True)
     assert one((p**2 + s**2 * q**2) / 2, 2).system.frequencies == (-s,)
+    v = sp.Symbol("v", imaginary=True)
+    assert one((p**2 - v**2 * q**2) / 2, 2).in_actions([J]).subs(v, -2 * sp.I) == 2 * J
     for stiffness in (-k, s, n * (1 - n) - R(1, 8)):
         with pytest.raises(ws.WordSeriesError, match="hyperbolic"):
             one((p**2 + stiffness * q**2) / 2)
