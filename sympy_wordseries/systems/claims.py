@@ -76,7 +76,10 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
     if options["truncate"] is not None:
         claim.old, claim.truncated = system._unperturbed, (system._given, options["truncate"])
     if not frame.rotors:
-        claim.coordinates, stated = _polar(frame, actions, angles), form.in_actions(actions, angles)
+        claim.coordinates, stated = (
+            _polar(frame, actions, angles),
+            form.in_actions(list(actions), angles),
+        )
         claim.energy = (stated,) if hamiltonian else ()
         claim.rates = _hamiltons_equations(stated, actions, angles) if hamiltonian else stated
     return claim
