@@ -316,6 +316,18 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
             )
         return given and Collector(self.collect(given["syms"], exact=given["exact"]))
 
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        return (rule[self] if self in rule else self.xreplace(rule)), True
+
+    def _eval_evalf(self, precision: int) -> Any:
+        return self.applyfunc(lambda x: x._evalf(precision))
+
+    def _eval_simplify(self, **options: Any) -> Any:
+        return self.simplify(**options)
+
+    def _eval_factor(self, **options: Any) -> Any:
+        return self.factor(**options)
+
 
 def _evaluated(expr: Any) -> Any:
     """``Add(x, y)`` and ``Mul(x, y)`` give what ``x + y`` and ``x * y`` give."""
