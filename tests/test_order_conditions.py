@@ -154,7 +154,7 @@ def test_sympy_itself_can_put_in_the_number_of_stages():
     [
         (lambda: ws.order_conditions(STRANG, 0), "order must be"),
         (lambda: ws.order_conditions(STRANG, (4, 6)), "must not increase"),
-        (lambda: ws.order_conditions("Strang", 2), "must be a Splitting"),
+        (lambda: ws.order_conditions([1, 1], 2), "must be a Splitting"),
         (lambda: ws.order_conditions(STRANG, 2, "RKN"), "'general', 'rkn'"),
         (lambda: ws.order_conditions(Splitting.symbolic(2, parts=3), 2, "rkn"), "two parts"),
         (lambda: ws.order_conditions(STRANG, (4, 2), effective=True), "single order"),

@@ -18,9 +18,11 @@ from typing import Any
 
 import numpy as np
 
+from ..memory import require_memory
 from ..progress import tracked
 from .truncation import FIRST_CODE, Level, code_of
 
+BYTES_PER_LETTER = 20  # of the arrays that one round of elimination holds at once
 # Words of one length as the rows of an array of letters, and their coefficients.
 Batch = tuple[Any, Any]
 
@@ -82,6 +84,7 @@ class _Names:
 
 
 def _eliminate(rows: Any, values: Any, names: _Names) -> Iterable[Batch]:
+    require_memory(BYTES_PER_LETTER * rows.size)
     length, ranks = rows.shape[1], names.ranks()[rows]
     others = ranks != ranks.max(axis=1, keepdims=True)
     kept = others.sum(axis=1) * (ranks[:, 0] == ranks.min(axis=1))
@@ -93,6 +96,7 @@ def _eliminate(rows: Any, values: Any, names: _Names) -> Iterable[Batch]:
         )
         first, group = _distinct_rows(skeletons)
         patterns = _Patterns(length, count)
+        require_memory(40 * len(patterns.gaps) * len(first))
         table = np.zeros((len(patterns.gaps), len(first)), object)
         table[patterns.index(mask.nonzero()[1].reshape(-1, count)), group] = values[chosen]
         patterns.shift(table)

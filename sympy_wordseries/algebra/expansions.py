@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from ..errors import WordSeriesError, brief
+from ..memory import require_memory
 from ..progress import tracked
 from ..scalars.rings import ring_of
 from .convolution import Convolution, negated
@@ -78,8 +79,9 @@ def _two_factors(truncation: Truncation) -> LieElement:
     """A word's coefficient depends only on its run lengths, in any order (Goldberg)."""
     import numpy as np
 
-    from .elimination import lyndon_coordinates
+    from .elimination import BYTES_PER_LETTER, lyndon_coordinates
 
+    require_memory(BYTES_PER_LETTER * truncation.bound * 2**truncation.bound / 2)
     batches, denominators = [], {}
     for n in range(1, truncation.bound + 1):
         numbers = np.arange(2 ** (n - 1) + (n == 1))
