@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError
+from ..memory import require_memory
 from ..progress import tracked
 from ..scalars.base import add_up
 from ..settings import check_size, whole_number
@@ -19,7 +20,7 @@ from .convolution import negated, scaled
 from .letters import Letters, as_letters, letter_order
 from .matching import pairs_in
 from .symbolic import Linear
-from .truncation import Level, Truncation
+from .truncation import BYTES_PER_PRODUCT, Level, Truncation
 from .vectors import WordVector, pairs_of
 from .word import Word
 
@@ -128,10 +129,12 @@ class ShuffleElement(WordVector):
     def _bilinear(self, other: Any, shuffled: bool) -> ShuffleElement:
         algebra, left, right = self._beside(self._operand(other))
         lefts, rights = (add_up(levels) for levels in (left, right))
-        check_size(len(lefts) * len(rights))
+        check_size(size := len(lefts) * len(rights))
         if shuffled:
             bound = sum(_shuffle_size(u, v) for u in lefts for v in rights)
-            check_size(min(bound, len(algebra.truncation.letters) ** (len(left) + len(right) - 1)))
+            size = min(bound, len(algebra.truncation.letters) ** (len(left) + len(right) - 1))
+            check_size(size)
+        require_memory(size * BYTES_PER_PRODUCT)
         parts: list[Level] = [
             scaled(shuffle_codes(u, v), lefts[u] * y) if shuffled else {u + v: lefts[u] * y}
             for u in tracked(lefts, "Shuffles")
