@@ -206,8 +206,9 @@ class PerturbedSystem(System):
         if near := keywords.pop("near", None):
             left = [x for part in parts for x in ([part] if self.is_hamiltonian else part)]
             moved = carried(near, lambda x: edit(x, "near"), parameters_of(left, self.variables))
+            followed: dict[str, Any] = keywords | {"near": moved}
             with suppress(WordSeriesError):  # the new values may have left the regime
-                return type(self)(*parts, **keywords | {"near": moved})
+                return type(self)(*parts, **followed)
         return type(self)(*parts, **keywords)
 
     def _call(self) -> Call:
