@@ -7,7 +7,6 @@ from .algebra.lie import DynkinForm, LieElement
 from .algebra.lyndon import lyndon_words
 from .algebra.membership import ShuffleRelation
 from .algebra.shuffles import ShuffleElement, shuffle
-from .algebra.verification import Verification
 from .algebra.word import Word
 from .errors import (
     AssumptionWarning,
@@ -18,7 +17,7 @@ from .errors import (
 )
 from .oscillatory.evolution import flow, local_error, step
 from .oscillatory.extended import ExtendedFamily
-from .oscillatory.modes import Modes
+from .oscillatory.fourier_modes import Modes
 from .oscillatory.modified import modified_system, processor
 from .oscillatory.normal_forms import NormalForm, normal_form
 from .oscillatory.resonant_steps import Resonance, Resonances, resonances
@@ -35,12 +34,13 @@ from .splitting.quadrature import QuadratureConditions, quadrature_conditions
 from .splitting.reading import read_method
 from .splitting.report import MethodReport
 from .splitting.solutions import Solutions
-from .systems.averaging import AveragedField, average
-from .systems.equilibria import birkhoff
-from .systems.normalised import SystemNormalForm
-from .systems.perturbed import PerturbedField, PerturbedHamiltonian
-from .systems.series import BracketSeries
-from .systems.split import SplitField, SplitHamiltonian
+from .systems.bracket_series import BracketSeries
+from .systems.perturbed.averaging import AveragedField, average
+from .systems.perturbed.birkhoff import birkhoff
+from .systems.perturbed.perturbed_systems import PerturbedField, PerturbedHamiltonian
+from .systems.perturbed.system_normal_form import SystemNormalForm
+from .systems.split.split_systems import SplitField, SplitHamiltonian
+from .text.verification import Verification
 
 __all__ = [
     "AssumptionWarning",

@@ -9,7 +9,7 @@ import sympy as sp
 from ..errors import WordSeriesError
 from ..scalars.numbers import as_expr
 from ..settings import check_size, one_of
-from .display import Block, Label, Row, prose
+from ..text.display import Block, Label, Row, prose
 from .letters import Letters
 from .membership import Membership, ShuffleRelation
 from .shuffles import ShuffleElement

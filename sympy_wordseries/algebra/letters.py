@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..scalars.names import label_latex
-from .display import Label
+from ..text.display import Label
+from ..text.names import label_latex
 
 Letter = str | int | tuple[int, ...]
 Letters = tuple[Letter, ...]

@@ -10,8 +10,8 @@ from typing import Any
 from ..errors import WordSeriesError
 from ..progress import tracked
 from ..scalars.base import add_up
+from ..text.display import Combination, Label
 from .convolution import scaled
-from .display import Combination, Label
 from .family import Family
 from .letters import Letters, letter_label, subscripted, word_label
 from .lyndon import bracketing, commutator, expander, is_lyndon, left_normed, standard_split

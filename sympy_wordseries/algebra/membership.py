@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..progress import tracked
-from ..scalars.formula import Formula
 from ..scalars.numbers import Scalar
 from ..storage import Call, Stored
+from ..text.display import Block, Displayed, Label, Row, prose
+from ..text.formula import Formula
 from .convolution import Convolution
-from .display import Block, Displayed, Label, Row, prose
 from .letters import word_label
 from .lyndon import left_normed
 from .shuffles import shuffle_codes

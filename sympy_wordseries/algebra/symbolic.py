@@ -14,7 +14,7 @@ from ..errors import WordSeriesError
 from ..scalars.numbers import is_finite, rationalized
 from ..scalars.substitution import GuardedChange
 from ..storage import Stored
-from .display import Displayed
+from ..text.display import Displayed
 from .habits import Collector, FailedLimit, arguments_of, asked_by_function
 from .matching import matched, pairs_in, symbols_in
 

@@ -12,14 +12,14 @@ from ..progress import tracked
 from ..scalars.base import Ring
 from ..scalars.deciding import is_zero
 from ..scalars.exact import ExactRing
-from ..scalars.formula import Formula, RingFormula
 from ..scalars.numbers import Scalar, as_expr
 from ..scalars.rings import canonical, ring_of
 from ..scalars.substitution import GuardedChange
 from ..settings import listed
 from ..storage import Call
+from ..text.display import Block, Combination, Label, formula_block
+from ..text.formula import Formula, RingFormula
 from .convolution import Convolution
-from .display import Block, Combination, Label, formula_block
 from .letters import as_alphabet, word_label
 from .symbolic import Edit, Opaque, Symbolic
 from .truncation import Levels, Truncation

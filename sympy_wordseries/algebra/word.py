@@ -9,7 +9,7 @@ from sympy.printing.precedence import PRECEDENCE
 
 from ..settings import check_size, whole_number
 from ..storage import Call
-from .display import Block, formula_block
+from ..text.display import Block, formula_block
 from .letters import Letters, as_letters, letter_order, word_label
 from .matching import matched, pairs_in
 from .symbolic import Linear, rebuilder

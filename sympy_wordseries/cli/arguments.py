@@ -10,8 +10,8 @@ from typing import Any
 
 from ..oscillatory.gauge import GAUGES
 from ..splitting.counting import KINDS
-from ..splitting.exporting import FORMATS
-from ..splitting.theory import PROBLEMS
+from ..splitting.files.exporting import FORMATS
+from ..splitting.theory.residuals import PROBLEMS
 from . import dynamics, splittings
 
 EXAMPLES = """examples:

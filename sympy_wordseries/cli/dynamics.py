@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algebra.display import Label, definitions, indexed_label
 from ..errors import WordSeriesError
 from ..oscillatory import normal_forms
 from ..oscillatory.modified import modified_system
-from ..scalars.formula import Formula, latex
-from ..systems.equilibria import birkhoff
-from ..systems.normalised import SystemNormalForm
-from ..systems.perturbed import PerturbedHamiltonian
-from ..systems.regimes import assumed
-from ..systems.split import SplitHamiltonian
+from ..systems.perturbed.birkhoff import birkhoff
+from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
+from ..systems.perturbed.regimes import assumed
+from ..systems.perturbed.system_normal_form import SystemNormalForm
+from ..systems.split.split_systems import SplitHamiltonian
+from ..text.display import Label, definitions, indexed_label
+from ..text.formula import Formula, latex
 from . import values
 from .results import Result, coefficients
 

@@ -10,11 +10,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..algebra.display import as_text
 from ..errors import WordSeriesError
 from ..output.documents import to_latex
 from ..settings import configure
 from ..storage import FORMAT
+from ..text.display import as_text
 from .arguments import parse_arguments
 from .results import Result
 

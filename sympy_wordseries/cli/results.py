@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..algebra.display import Block, Displayed
 from ..algebra.vectors import WordVector
+from ..text.display import Block, Displayed
 
 
 class Result(Displayed):

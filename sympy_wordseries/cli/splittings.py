@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..algebra.display import Block, Row, prose
 from ..errors import WordSeriesError
 from ..scalars.numbers import rationalized
 from ..splitting import catalogue
 from ..splitting.composition import Composition
 from ..splitting.conditions import order_conditions
 from ..splitting.counting import count_conditions
-from ..splitting.exporting import as_record
+from ..splitting.files.exporting import as_record
 from ..splitting.method import Splitting
 from ..splitting.quadrature import quadrature_conditions
+from ..text.display import Block, Row, prose
 from . import values
 from .results import Result, coefficients
 

@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..oscillatory.modes import Modes
-from ..scalars.parsing import parse
+from ..oscillatory.fourier_modes import Modes
 from ..splitting.catalogue import method
 from ..splitting.method import Splitting
 from ..splitting.reading import read_method
+from ..text.parsing import parse
 
 
 def formula(text: str, flag: str) -> Any:

@@ -18,10 +18,10 @@ from ..scalars.numbers import Scalar, as_expr, rationalized
 from ..scalars.rings import canonical
 from ..settings import whole_number
 from ..splitting.arguments import as_method
-from ..splitting.checking import trusted_error
 from ..splitting.method import Splitting
+from ..splitting.theory.verdicts import trusted_error
 from .extended import ExtendedFamily
-from .modes import Modes, as_modes
+from .fourier_modes import Modes, as_modes
 from .phases import Phases
 
 

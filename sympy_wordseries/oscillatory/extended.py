@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Label, definitions
 from ..algebra.family import Family
 from ..algebra.membership import ShuffleRelation
 from ..algebra.symbolic import Edit, Symbolic
@@ -17,7 +16,8 @@ from ..scalars.deciding import is_zero
 from ..scalars.numbers import as_expr
 from ..scalars.rings import canonical
 from ..storage import Call
-from .modes import Modes, as_modes
+from ..text.display import Block, Label, definitions
+from .fourier_modes import Modes, as_modes
 
 
 class ExtendedFamily(Symbolic):

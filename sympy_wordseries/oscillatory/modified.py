@@ -17,11 +17,11 @@ from ..progress import tracked
 from ..scalars.deciding import is_zero
 from ..scalars.numbers import Scalar
 from ..settings import one_of
-from ..splitting.checking import trusted_error
 from ..splitting.method import Splitting
+from ..splitting.theory.verdicts import trusted_error
 from .evolution import Run
+from .fourier_modes import Modes, as_modes
 from .gauge import GAUGES
-from .modes import Modes, as_modes
 from .normal_forms import solve_homological
 from .safe_steps import safe_step
 

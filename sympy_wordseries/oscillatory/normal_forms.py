@@ -9,12 +9,10 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.convolution import negated, scaled
-from ..algebra.display import Block, Displayed, Label
 from ..algebra.family import Family
 from ..algebra.growth import Forecast
 from ..algebra.symbolic import Edit, Substitutable
 from ..algebra.truncation import Level, Levels, Truncation
-from ..algebra.verification import Verification
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
@@ -23,9 +21,11 @@ from ..scalars.polynomials import without_collection
 from ..scalars.rings import ring_of
 from ..settings import one_of
 from ..storage import Call, StoredValue
+from ..text.display import Block, Displayed, Label
+from ..text.verification import Verification
 from .extended import ExtendedFamily
+from .fourier_modes import Modes, as_modes
 from .gauge import GAUGES, normalise, transformed
-from .modes import Modes, as_modes
 from .verifying import verify_coefficients
 
 

@@ -15,7 +15,7 @@ from ..scalars.base import Ring
 from ..scalars.lattices import ROUNDING_UNITS
 from ..scalars.numbers import Scalar, precision_of, rationalized
 from ..scalars.rings import canonical, ring_of
-from .modes import Modes
+from .fourier_modes import Modes
 
 
 class Phases:

@@ -9,16 +9,16 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Displayed, Label, Row, formula_block, prose
 from ..algebra.letters import word_label
 from ..algebra.truncation import Truncation
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
-from ..scalars.formula import latex
 from ..scalars.numbers import as_expr, digits_of
 from ..settings import check_size, whole_number
 from ..storage import Call, Stored, StoredValue
-from .modes import Modes, as_modes
+from ..text.display import Block, Displayed, Label, Row, formula_block, prose
+from ..text.formula import latex
+from .fourier_modes import Modes, as_modes
 from .safe_steps import safe_step
 
 

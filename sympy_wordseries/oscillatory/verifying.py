@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.family import Family
-from ..algebra.verification import Verification
 from ..progress import tracked
 from ..scalars.samples import sampled_values
 from ..scalars.trials import Trial, relative, tolerance_for
-from .modes import Modes
+from ..text.verification import Verification
+from .fourier_modes import Modes
 
 Letters = tuple[Any, ...]
 Table = dict[Letters, Any]

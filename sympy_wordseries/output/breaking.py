@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..algebra.display import glyphs
+from ..text.display import glyphs
 
 WIDE = 34  # glyphs; this fits a column of a two-column page
 RELUCTANT_BREAK = r"\penalty3000 "  # inside a product

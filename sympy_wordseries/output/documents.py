@@ -7,11 +7,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Displayed, Label, Row, cell_terms, formula_block, glyphs, prose
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
-from ..scalars.formula import Formula, joined, latex
 from ..settings import expect
+from ..text.display import Block, Displayed, Label, Row, cell_terms, formula_block, glyphs, prose
+from ..text.formula import Formula, joined, latex
 from .breaking import WIDE, breakable
 
 PACKAGES = r"\usepackage{amsmath,amssymb}"

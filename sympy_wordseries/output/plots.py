@@ -9,7 +9,7 @@ from ..errors import WordSeriesError
 from ..settings import expect, listed
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
-from ..systems.perturbed import PerturbedHamiltonian
+from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
 
 
 def _pyplot() -> Any:

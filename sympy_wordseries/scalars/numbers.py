@@ -14,7 +14,7 @@ from mpmath import libmp
 
 from ..errors import WordSeriesError, brief
 from ..settings import PRECISION_LOCK
-from .parsing import parse
+from ..text.parsing import parse
 
 # An element of a ring: int, fmpq, fmpq_mpoly, Quotient, mpf or mpc. All have + - * and truth.
 Scalar = Any

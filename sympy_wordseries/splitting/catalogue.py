@@ -10,10 +10,10 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from ..algebra.display import Block, Displayed, Row, prose
 from ..errors import WordSeriesError
 from ..settings import expect
 from ..storage import Call, Stored
+from ..text.display import Block, Displayed, Row, prose
 from .arguments import as_method
 from .gauss import saba, sbab
 from .method import Splitting

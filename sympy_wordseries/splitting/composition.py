@@ -6,15 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Label, indexed_label
 from ..algebra.symbolic import Edit
 from ..errors import WordSeriesError
 from ..scalars.numbers import at_common_precision
 from ..settings import check_size, whole_number
 from ..storage import Call
+from ..text.display import Label, indexed_label
 from .arguments import as_method
-from .flows import Flow, column, merged
 from .method import Splitting
+from .theory.flows import Flow, column, merged
 
 STRANG = (Flow("A", sp.S.Half), Flow("B", sp.S.One), Flow("A", sp.S.Half))
 LIE_TROTTER = (Flow("A", sp.S.One), Flow("B", sp.S.One))

@@ -10,23 +10,23 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Displayed, Row, formula_block, prose
 from ..algebra.letters import word_label
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
-from ..scalars.formula import RingFormula
 from ..scalars.numbers import Scalar, to_rational
 from ..scalars.rings import ring_of
 from ..settings import check_size, listed
 from ..storage import Call, StoredValue
+from ..text.display import Block, Displayed, Row, formula_block, prose
+from ..text.formula import RingFormula
 from .arguments import as_method
-from .checking import sensitivities, trusted_error, values_in
 from .composition import Composition
 from .method import Splitting
-from .problem import Problem
 from .solutions import Solutions
-from .theory import as_orders, residual
+from .theory.requests import Problem
+from .theory.residuals import as_orders, residual
+from .theory.verdicts import sensitivities, trusted_error, values_in
 
 
 def order_conditions(
@@ -176,7 +176,7 @@ class OrderConditions(StoredValue, Displayed):
         the error norm, and the `best` results are polished to `digits`. ``exact=True`` never
         searches.
         """
-        from .solving import solve  # loads NumPy
+        from .solving.strategy import solve  # loads NumPy
 
         return solve(self, digits, bool(complex), exact, starts, seed, best, executor)
 

@@ -10,8 +10,8 @@ import sympy as sp
 
 from ..errors import WordSeriesError
 from ..settings import one_of, whole_number
-from .rkn import check_rkn_size
-from .theory import Theory, as_orders, conjugation, lyndon_count, require_two_parts
+from .theory.residuals import Theory, as_orders, conjugation, lyndon_count, require_two_parts
+from .theory.rkn import check_rkn_size
 
 KINDS = ("splitting", "composition", "adjoint")
 

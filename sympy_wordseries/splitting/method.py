@@ -10,23 +10,24 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Displayed, Label, Row, formula_block, indexed_label, prose
 from ..algebra.family import Family
 from ..algebra.lie import LieElement
 from ..algebra.symbolic import Edit, Substitutable
 from ..algebra.truncation import Truncation
 from ..errors import WordSeriesError, brief
 from ..scalars.deciding import is_zero
-from ..scalars.formula import Formula
 from ..scalars.numbers import approximate, as_expr, rationalized
 from ..settings import check_size, expect, listed, one_of, whole_number
 from ..storage import Call, Stored
-from . import exporting, quadrature
+from ..text.display import Block, Displayed, Label, Row, formula_block, indexed_label, prose
+from ..text.formula import Formula
+from . import quadrature
 from .arguments import as_method
-from .checking import Judge
-from .flows import Flow, from_columns, from_pairs, in_rows, inverse, merged, typed_digits
+from .files import exporting
 from .report import MethodReport
-from .theory import require_two_parts
+from .theory.flows import Flow, from_columns, from_pairs, in_rows, inverse, merged, typed_digits
+from .theory.residuals import require_two_parts
+from .theory.verdicts import Judge
 
 if TYPE_CHECKING:
     from .composition import Composition
@@ -325,7 +326,7 @@ class Splitting(Substitutable, Stored, Displayed):
 
     def refine(self, digits: int = 50) -> Splitting:
         """The nearest method whose order conditions hold to this many digits."""
-        from .refining import refine  # builds methods of this class
+        from .solving.refining import refine  # builds methods of this class
 
         return refine(self, whole_number(digits, "digits", 1))
 

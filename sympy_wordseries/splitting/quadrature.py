@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..algebra.display import Block, Displayed, Row
 from ..algebra.letters import word_label
 from ..algebra.lyndon import lyndon_codes
 from ..algebra.truncation import index_of
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
-from ..scalars.formula import Formula
 from ..scalars.rings import canonical
 from ..settings import check_size, whole_number
 from ..storage import Call, StoredValue
-from .theory import as_orders, lyndon_count
+from ..text.display import Block, Displayed, Row
+from ..text.formula import Formula
+from .theory.residuals import as_orders, lyndon_count
 
 if TYPE_CHECKING:
     from .method import Splitting

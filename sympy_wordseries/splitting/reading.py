@@ -14,11 +14,11 @@ from ..errors import WordSeriesError, brief
 from ..scalars.floating import evaluate
 from ..settings import expect
 from ..storage import check_format
-from .assignments import read_assignments
-from .cells import COLUMNS, Cell, Sheet, column_name, lines_of
 from .composition import Composition
+from .files.assignments import read_assignments
+from .files.cells import COLUMNS, Cell, Sheet, column_name, lines_of
+from .files.tables import read_table
 from .method import Splitting
-from .tables import read_table
 
 MAX_BYTES = 1_000_000
 _MARKS = {

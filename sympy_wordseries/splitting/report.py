@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..algebra.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
+from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from .arguments import as_method
-from .checking import Judge, Verdict
-from .flows import decimal_places
+from .theory.flows import decimal_places
+from .theory.verdicts import Judge, Verdict
 
 if TYPE_CHECKING:
     from .method import Splitting

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..algebra.display import Block, Displayed, formula_block, prose
 from ..storage import Call, Stored
+from ..text.display import Block, Displayed, formula_block, prose
 from .method import Splitting
 
 

@@ -16,10 +16,10 @@ from ..scalars.numeric import numpy_function
 from ..settings import check_size, whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
-from .brackets import Fields
+from .realisations import Fields
 
 if TYPE_CHECKING:
-    from .system import System
+    from .base import System
 
 # The variables run along the first axis. A second one, if any, runs over step sizes.
 Map = Callable[[Any], Any]

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..algebra.verification import Verification
 from ..progress import tracked
 from ..scalars.multiprecision import Point
 from ..scalars.samples import sampled_values
 from ..scalars.trials import Function, Path, Trial, tolerance_for
+from ..text.verification import Verification
+from .base import Exprs, hamiltonian_field
 from .conjugacy import Conjugacy, difference
-from .system import Exprs, hamiltonian_field
 
 # Orders that a sum no longer shows stand out at one amplitude or another.
 AMPLITUDES = (2.0**-16, 1, 2.0**16)

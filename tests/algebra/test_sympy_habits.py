@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 import sympy_wordseries as ws
-from sympy_wordseries.scalars.parsing import parse
+from sympy_wordseries.text.parsing import parse
 
 x, y, z, h, q, p = sp.symbols("x y z h q p")
 k = sp.Symbol("k", positive=True)

@@ -1,0 +1,1 @@
+"""Kernels that solve order conditions: exactly, by search, and to many digits."""

@@ -1,0 +1,1 @@
+"""Kernels on flows: sweeps, conditions, verdicts and measures of error."""

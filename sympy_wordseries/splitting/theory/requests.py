@@ -1,0 +1,101 @@
+"""A request for order conditions: the ansatz, the order, and the class of problems."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ...errors import WordSeriesError
+from ..composition import Composition
+from ..counting import refuse_effective_and_generalized
+from ..method import Splitting
+from .flows import Flow
+from .residuals import (
+    Conditions,
+    EffectiveConditions,
+    Theory,
+    basic_steps,
+    kinds_of,
+    required_forms,
+)
+from .sweep import Kind
+from .verdicts import is_palindrome
+
+System = tuple[Conditions, list[Flow]]  # conditions, and the stages that they are evaluated on
+
+
+@dataclass(frozen=True)
+class Problem:
+    method: Splitting
+    orders: tuple[int, ...]
+    problem: str = "general"
+    effective: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:  # a worker builds its own sweeps
+        return Problem, (self.method, self.orders, self.problem, self.effective)
+
+    @cached_property
+    def _stepper(self) -> Splitting:
+        return self.method.kernel if self.effective else self.method
+
+    @cached_property
+    def system(self) -> System:
+        if len(self.orders) > 1:
+            self.method._require_roles("A generalized order")
+            refuse_effective_and_generalized(self.effective)
+        if self.problem == "rkn":
+            self.method._require_roles('problem="rkn"')
+        theory, kinds, flows = self._as_composition() or self._as_splitting()
+        symmetric = is_palindrome(self._stepper.flows) and is_palindrome(flows)
+        if (
+            isinstance(self.method, Composition)
+            and self.method._alternates
+            and theory.weights[-1] > 1
+        ):
+            symmetric = is_palindrome(flows) and len(flows) % 2 == 0
+        if self.effective:
+            orders = range(1, self.orders[0] + 1, 2 if symmetric else 1)
+            return EffectiveConditions(theory, kinds, orders), flows
+        return Conditions(theory, kinds, required_forms(theory, self.orders, symmetric)), flows
+
+    @cached_property
+    def error_system(self) -> System:
+        """The residuals that make up the error norm."""
+        theory, kinds, flows = self._as_splitting()
+        step = 2 if is_palindrome(flows) else 1
+        order = self.orders[-1] + 1 + (step == 2 and self.orders[-1] % 2)
+        if self.effective:
+            return EffectiveConditions(theory, kinds, range(1, order + 1, step)), flows
+        return Conditions(theory, kinds, theory.forms(order)), flows
+
+    def _as_splitting(self) -> tuple[Theory, list[Kind], list[Flow]]:
+        flows = self._stepper.flows
+        return (
+            Theory.of_parts(self.method.parts, self.problem),
+            kinds_of(flows, self.method.parts),
+            flows,
+        )
+
+    def _as_composition(self) -> tuple[Theory, list[Kind], list[Flow]] | None:
+        """The letters of a basic method cannot tell A from B, nor hold a processor."""
+        method, rkn = self.method, Theory.of_parts(self.method.parts, self.problem).rkn
+        if not isinstance(method, Composition) or len(self.orders) > 1:
+            return None
+        if (method.pre is not None and not self.effective) or (rkn and method._alternates):
+            return None
+        theory = Theory.of_composition(self.orders[0], self._base_order(method), method._alternates)
+        kinds = basic_steps(theory, len(method.gamma), method._alternates)
+        return theory, kinds, [Flow("", weight) for weight in method.gamma]
+
+    def _base_order(self, method: Composition) -> int:
+        base = method._base
+        if base is None:
+            return 1 if method._alternates else 2
+        order = base.order(self.problem)
+        if not order or not (method._alternates or base.is_symmetric()):
+            raise WordSeriesError(
+                "base must be consistent, and symmetric unless adjoint=True. For the conditions in "
+                "A and B, pass Splitting.from_stages(composition.flows)."
+            )
+        return order

@@ -1,0 +1,1 @@
+"""Perturbed systems: normal modes, normal forms and averaging."""

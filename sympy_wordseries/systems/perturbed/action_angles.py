@@ -1,0 +1,64 @@
+"""From modal variables to actions and angles.
+
+As in the paper, Q = sqrt(2 J / (mass omega)) sin(theta), so z = -i sqrt(2 J / (mass omega)) exp(i
+theta).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from ...scalars.grouping import laurent_coefficients
+from ...scalars.numbers import Scalar
+from ...scalars.rings import exact_ring_of
+from ..realisations import Element
+from .modal_space import ModalSpace
+
+
+def in_action_angles(
+    space: ModalSpace, x: Scalar, actions: Sequence[Any], angles: Sequence[Any]
+) -> Any:
+    source, pairs = space.ring, space.pairs
+    indices = [source.generators.expressions.index(z) for pair in pairs.values() for z in pair]
+    terms = laurent_coefficients(source, x, indices) if x else {}
+    # Square roots and phases enter the ring only where they do not cancel.
+    odd = [any((k[2 * j] + k[2 * j + 1]) % 2 for k in terms) for j in range(len(pairs))]
+    squares = [2 / (y.mass * y.frequency) for y in pairs]
+    radii = [
+        space.frame.regime.root_as_assumed(s) * sp.sqrt(J) if root else s * J
+        for s, J, root in zip(squares, actions, odd, strict=True)
+    ]
+    phases = [-sp.I * sp.exp(sp.I * theta) for theta in angles]
+    slow = {y: space.frame.forward[y] for y in space.others if y in space.frame.forward}
+    ring = exact_ring_of([*radii, *phases], source, trigonometric=True)
+    lift, radius, phase = ring.lifter(source), [ring(r) for r in radii], [ring(e) for e in phases]
+
+    def monomial(k: Sequence[int], j: int) -> Scalar:
+        return ring.power(radius[j], (k[2 * j] + k[2 * j + 1]) // (2 - odd[j])) * ring.power(
+            phase[j], k[2 * j] - k[2 * j + 1]
+        )
+
+    variables = [*actions, *angles, *space.others]
+    parts = [
+        ring.tidy(math.prod((monomial(k, j) for j in range(len(pairs))), start=lift(c)))
+        for k, c in terms.items()
+    ]
+    return space.real(ring.writer.collected(ring.total(parts), variables)).xreplace(slow)
+
+
+def polar_rates(space: ModalSpace, field: Element) -> Element:
+    """What a modal vector field adds to the rates of the actions, angles and other variables."""
+    ring, algebra = space.ring, space.algebra
+    actions = algebra.along(field, tuple(map(space.action, space.pairs)))
+    angles = []
+    for pair in space.pairs.values():
+        z, zbar = map(ring, pair)
+        rate, conjugate = algebra.along(field, (z, zbar))
+        angles.append((rate * ring.inverse(z) - conjugate * ring.inverse(zbar)) * ring(-sp.I / 2))
+    return tuple(
+        map(ring.tidy, (*actions, *angles, *algebra.along(field, tuple(map(ring, space.others)))))
+    )

@@ -1,0 +1,118 @@
+"""What the normal form of a system claims, read from its public results."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.symbolic import Edit
+from ...scalars.substitution import GuardedChange
+from ...text.verification import Verification
+from ..base import Exprs, added
+from ..verifying import Claim, verify_claim
+from .normal_modes import Frame
+from .small_terms import BY_DEGREE
+
+
+def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
+    """`original` is the Hamiltonian that the system is a Taylor polynomial of, or None."""
+    system, frame = form.system, form.system._frame
+    names = [tuple(sp.Dummy(x) for _ in frame.oscillators) for x in ("J", "theta")]
+    claim, parameter = _claim(form, *names), system._options["parameter"]
+    if original is not None:
+        claim = replace(claim, old=(original,))
+    regime = form.assumptions, system._call()[1].get("near")
+    if claim.small or (parameter == BY_DEGREE and set(frame.backward) == set(system.variables)):
+        return verify_claim(claim, values, *regime)
+    return verify_claim(_claim(_with_parameter(form), *names), values, *regime, summed=claim)
+
+
+def original_after(edit: Edit, original: Any, system: Any) -> Any:
+    """Only a substitution for symbols is sure to do the same to a function and to its series."""
+    if original is None or not isinstance(edit, GuardedChange):
+        return None
+    series = system.hamiltonian
+    images = {x: edit.change(x) for x in original.free_symbols | series.free_symbols}
+    return original.xreplace(images) if edit.change(series) == series.xreplace(images) else None
+
+
+def _with_parameter(form: Any) -> Any:
+    """The same normal form with a parameter that shows the orders."""
+    system, small = form.system, sp.Dummy("order", positive=True)
+    factor, perturbation = small, system._given
+    if system._options["parameter"] == BY_DEGREE:
+        scaled = {x: x0 + small * (x - x0) for x, x0 in _centre(system._frame).items()}
+        perturbation = [x.subs(scaled, simultaneous=True) for x in perturbation]
+        factor = small ** -(1 + system.is_hamiltonian)
+    (unperturbed, _), keywords = system._call()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they were all given the first time
+        marked = system._shaped([factor * x for x in perturbation])
+        twin = type(system)(unperturbed, marked, **keywords | {"parameter": small})
+        return twin.normal_form(form.length, form.gauge, keep=form.keep)
+
+
+def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
+    system, frame, options = form.system, form.system._frame, form.system._options
+    variables, hamiltonian = system.variables, system.is_hamiltonian
+    claim = Claim(
+        variables,
+        hamiltonian,
+        form.length,
+        small=options["parameter"] if isinstance(options["parameter"], sp.Symbol) else None,
+        old=added(system._unperturbed, system._given),
+        new=(form.hamiltonian,) if hamiltonian else tuple(form.field),
+        change=tuple(form.change[x] for x in variables),
+        inverse=tuple(form.inverse_change[x] for x in variables),
+        symmetry=() if form.keep else system._vector_field(system._unperturbed),
+        invariants=tuple(form.invariants) if hamiltonian else (),
+        centre=_centre(frame),
+        displacement=_displacement(frame),
+    )
+    if options["truncate"] is not None:
+        claim.old, claim.truncated = system._unperturbed, (system._given, options["truncate"])
+    if not frame.rotors:
+        claim.coordinates, stated = (
+            _polar(frame, actions, angles),
+            form.in_actions(list(actions), angles),
+        )
+        claim.energy = (stated,) if hamiltonian else ()
+        claim.rates = _hamiltons_equations(stated, actions, angles) if hamiltonian else stated
+    return claim
+
+
+def _hamiltons_equations(energy: Any, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
+    """These hold only if the actions are true ones, with the right sign and scale."""
+    return {theta: energy.diff(J) for J, theta in zip(actions, angles, strict=True)}
+
+
+def _centre(frame: Frame) -> dict[Any, Any]:
+    return {x: sp.sympify(frame.origin.get(x, 0)) for x in frame.backward}
+
+
+def _displacement(frame: Frame) -> dict[Any, Any]:
+    """Each mode gets an action of about 1, so that no choice of units hides one."""
+    random = Random(1)
+    step = {x: sp.Rational(random.randrange(400, 1400), 1009) for x in frame.forward}
+    for mode in frame.oscillators:
+        size = sp.Pow((mode.mass * mode.frequency) ** 2, sp.Rational(-1, 4), evaluate=False)
+        step[mode.Q] *= size
+        step[mode.P] *= size * mode.frequency
+    return {x: y.xreplace(step) for x, y in frame.backward.items()}
+
+
+def _polar(frame: Frame, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
+    """From Q = sqrt(2 J / (mass omega)) sin(theta)."""
+    shift, coordinates = {x: x - x0 for x, x0 in frame.origin.items()}, {}
+    for mode, J, theta in zip(frame.oscillators, actions, angles, strict=True):
+        sine, speed = (frame.forward[x].xreplace(shift) for x in (mode.Q, mode.P))
+        cosine = speed / mode.frequency
+        square = sine**2 + cosine**2
+        coordinates[J] = mode.mass * mode.frequency * square / 2
+        phase = (cosine + sp.I * sine) * sp.Pow(square, -sp.S.Half, evaluate=False)
+        coordinates[theta] = -sp.I * sp.log(phase, evaluate=False)
+    return coordinates

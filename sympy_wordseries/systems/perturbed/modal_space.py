@@ -1,0 +1,248 @@
+"""A system in its normal modes, where each monomial has a wave vector.
+
+An oscillator becomes z = Q + P/(i omega), which turns as exp(i omega t), and its conjugate.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import sympy as sp
+
+from ...errors import WordSeriesError
+from ...oscillatory.spectrum import Spectrum, Vector
+from ...scalars.base import Ring
+from ...scalars.calculus import differential_ring, substitution
+from ...scalars.deciding import has_real_constants
+from ...scalars.numbers import Scalar
+from ...scalars.quotient import Quotient
+from ...scalars.seeds import EXPONENTIAL
+from ...settings import check_size
+from ..base import Exprs, expressions
+from ..realisations import Element, Fields, Hamiltonians
+from .normal_modes import Frame
+from .rounding import substitution_without_noise
+
+
+class ModalSpace:
+    """One ring holds the user's variables and the modal ones, so conversions stay on FLINT."""
+
+    def __init__(
+        self, frame: Frame, spectrum: Spectrum, exprs: Iterable[Any], depth: int, *rings: Ring
+    ) -> None:
+        self.frame, self.spectrum, exprs = frame, spectrum, list(exprs)
+        self.pairs = {x: (sp.Dummy("z"), sp.Dummy("zbar")) for x in frame.oscillators}
+        real = {symbol for x in frame.oscillators for symbol in (x.Q, x.P)}
+        self.others = [
+            x
+            for x in [*frame.variables, *frame.forward]
+            if x not in frame.backward and x not in real
+        ]
+        half = len(self.others) // 2
+        z, zbar = ([pair[n] for pair in self.pairs.values()] for n in (0, 1))
+        self.variables = [*z, *self.others[:half], *zbar, *self.others[half:]]
+        constants = [
+            sp.I,
+            *spectrum.basis,
+            *(x.mass for x in frame.oscillators),
+            *frame.omega,
+            *z,
+            *zbar,
+        ]
+        linear = [*frame.forward.values(), *frame.backward.values(), *frame.forward]
+        self.ring = ring = differential_ring(
+            [*exprs, *constants, *linear], frame.variables, depth, *rings
+        )
+        self.is_real = not frame.rotors and all(map(has_real_constants, exprs))
+        self.rate = spectrum.combinations(ring, [sp.I * x for x in spectrum.basis])
+        self._turning_rates = {x: self.rate(spectrum.key(self._unit(x))) for x in frame.oscillators}
+        self.algebra = Fields(ring, self.variables)
+        if frame.hamiltonian:
+            weights = [
+                ring.tidy(-2 * ring.inverse(rate * ring(x.mass)))
+                for x, rate in self._turning_rates.items()
+            ]
+            self.algebra = Hamiltonians(ring, self.variables, weights + [1] * half)
+        self._waves = self._generator_waves()
+        self._reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
+
+    def _unit(self, turning: Any, multiple: int = 1) -> Vector:
+        return tuple(multiple * (x == turning) for x in self.frame.turning)
+
+    def _generator_waves(self) -> dict[int, Vector]:
+        generators = self.ring.generators
+        waves = {
+            generators.expressions.index(symbol): self._unit(x, sign)
+            for x, pair in self.pairs.items()
+            for symbol, sign in zip(pair, (1, -1), strict=True)
+        }
+        waves |= {generators.expressions.index(z): self._unit(z) for z in self.frame.rotors}
+        for index, seed in enumerate(generators.seeds):
+            angle = seed.base / sp.I
+            if seed.kind == EXPONENTIAL and angle in self.frame.angles:
+                waves[index] = self._unit(angle, generators.units[seed])  # type: ignore[arg-type]
+        return waves
+
+    @cached_property
+    def coordinates(self) -> dict[Any, Scalar]:
+        """Each of the user's variables, less its origin, in the modal ones."""
+        ring, images = self.ring, dict[Any, Scalar]()
+        for x, (z, zbar) in self.pairs.items():
+            images |= {
+                x.Q: ring((z + zbar) / 2),
+                x.P: ring((z - zbar) / 2) * self._turning_rates[x],
+            }
+        into_modes = substitution(ring, images)
+        return {x: into_modes(ring(self.frame.backward.get(x, x))) for x in self.frame.variables}
+
+    @cached_property
+    def _modal_coordinates(self) -> dict[Any, Scalar]:
+        ring, forward = self.ring, self.frame.forward
+        images = {x: ring(forward.get(x, x)) for x in self.others}
+        for x, (z, zbar) in self.pairs.items():
+            Q, turned = (
+                ring(forward[x.Q]),
+                ring(forward[x.P]) * ring.inverse(self._turning_rates[x]),
+            )
+            images |= {z: ring.tidy(Q + turned), zbar: ring.tidy(Q - turned)}
+        return images
+
+    def action(self, turning: Any) -> Scalar:
+        """The action that is conjugate to an oscillator's phase, or to an angle."""
+        if turning in self.pairs:
+            z, zbar = self.pairs[turning]
+            return self.ring.tidy(
+                self.ring(z * zbar * turning.mass / (2 * sp.I)) * self._turning_rates[turning]
+            )
+        variables = self.frame.variables
+        place, half = variables.index(turning), len(variables) // 2
+        return self.ring(variables[place + half] if place < half else -variables[place - half])
+
+    def from_user(self, exprs: Exprs) -> Element:
+        element = self.algebra.element(exprs)
+        self._require_finitely_many_modes(element)
+        degree = max((int(self.ring.parts(x)[0].total_degree()) for x in element), default=0)
+        check_size(
+            degree**2 * bool(self.frame.backward), "terms", "Lower the perturbation's degree"
+        )
+        if not self.frame.hamiltonian:
+            new = tuple(self._modal_coordinates[x] for x in self.variables)
+            element = Fields(self.ring, self.frame.variables).along(element, new)
+        into_modes = substitution_without_noise(self.ring, self.coordinates)
+        return self.algebra.total([tuple(map(into_modes, element))])
+
+    def _require_finitely_many_modes(self, element: Element) -> None:
+        generators, replaced, angles = (
+            self.ring.generators,
+            list(self.frame.backward),
+            list(self.frame.angles),
+        )
+        moving = [i for i, x in enumerate(generators.expressions) if x.has(*replaced, *angles)]
+        for numerator, denominator in map(self.ring.parts, element):
+            bad = [
+                generators.expressions[i]
+                for i in moving
+                if i not in self._waves
+                and generators.expressions[i] not in replaced
+                and generators.uses(numerator, [i])
+            ]
+            below = [f.polynomial for f in denominator if generators.uses(f.polynomial, moving)]
+            bad += [
+                1 / self.ring.to_expr(f)
+                for f in below
+                if len(f) > 1 or not generators.uses(f, self._waves)
+            ]
+            if bad and bad[0].has(*replaced):
+                raise WordSeriesError(
+                    f"The perturbation has infinitely many Fourier modes, as {bad[0]} is no "
+                    "polynomial in the oscillators. Pass truncate=n or --truncate to use its "
+                    "Taylor polynomial of degree n."
+                )
+            if bad:
+                raise WordSeriesError(
+                    f"The perturbation is no trigonometric polynomial in {angles}, because of "
+                    f"{bad[0]}. If it is periodic, it has infinitely many Fourier modes: truncate "
+                    "them with sympy.fourier_series(...).truncate(n), or expand in a "
+                    "small parameter=."
+                )
+
+    def to_user(self, element: Element, field: bool = False, size: int = 1) -> Exprs:
+        """Functions, or with `field` the components of a vector field, in the user's variables."""
+        if field:
+            element, size = (
+                self.algebra.along(element, tuple(self.coordinates.values())),
+                len(self.coordinates),
+            )
+        converted = tuple(map(substitution(self.ring, self._modal_coordinates), element))
+        exprs = expressions(self.ring, converted, tuple(self.frame.variables), size)
+        shift = {x: x - x0 for x, x0 in self.frame.origin.items()}
+        return tuple(self.real(x.xreplace(shift) if shift else x) for x in exprs)
+
+    def real(self, expr: Any) -> Any:
+        """Exact imaginary parts cancel by themselves; rounded ones leave a trace."""
+        if self.ring.precision is None or not self.is_real or not expr.has(sp.I):
+            return expr
+        return (
+            expr.xreplace({x: x.rewrite(sp.cos) for x in expr.atoms(sp.exp) if x.has(sp.I)})
+            .expand(trig=False)
+            .xreplace({sp.I: 0})
+        )
+
+    def by_mode(self, element: Element) -> dict[Vector, Element]:
+        """The Fourier modes. A field's component along z counts less the mode of z itself."""
+        modes: dict[Vector, list[Scalar]] = defaultdict(lambda: [0] * len(element))
+        waves, size = list(self._waves.items()), len(self.frame.turning)
+        for place, (numerator, denominator) in enumerate(map(self.ring.parts, element)):
+            own = self.ring.polynomial(
+                1 if self.frame.hamiltonian else self.ring(self.variables[place])
+            )
+            below = (
+                Quotient(own, {})
+                .numerator_over({f: k for f, k in denominator.items() if f.generator is not None})
+                .degrees()
+            )
+            groups: dict[tuple[Any, ...], dict[Any, Any]] = defaultdict(dict)
+            for monomial, c in numerator.terms():
+                groups[tuple([monomial[i] for i, _ in waves])][monomial] = c
+            merged: dict[Vector, dict[Any, Any]] = defaultdict(dict)
+            for exponents, terms in groups.items():
+                powers = [
+                    (int(n - below[i]), wave) for n, (i, wave) in zip(exponents, waves, strict=True)
+                ]
+                merged[
+                    self._whole([sum(n * wave[j] for n, wave in powers) for j in range(size)])
+                ] |= terms
+            for k, terms in merged.items():
+                part = self.ring.context.from_dict(terms)
+                modes[k][place] = Quotient(part, denominator) if denominator else part
+        return {k: tuple(modes[k]) for k in sorted(modes)}
+
+    def _whole(self, mode: Sequence[Any]) -> Vector:
+        if any(k.denominator != 1 for k in mode):
+            raise WordSeriesError(
+                "The perturbation must have the period 2*pi in the angles "
+                f"{list(self.frame.angles)}. Rescale them."
+            )
+        return tuple(map(int, mode))
+
+
+class Homological:
+    """The Lie algebra of a modal space, for the gauge's steps. It notes the modes that it meets."""
+
+    def __init__(self, space: ModalSpace, is_kept: Callable[[Vector], bool]) -> None:
+        self.space, self.is_kept, self.divided = space, is_kept, set[Vector]()
+        algebra = space.algebra
+        self.scaled, self.total, self.commutator = algebra.scaled, algebra.total, algebra.commutator
+
+    def homological(self, element: Element, grade: int) -> tuple[Element, Element]:
+        space, key = self.space, self.space.spectrum.key
+        modes = {k: x for k, x in space.by_mode(element).items() if not self.is_kept(k)}
+        self.divided.update(modes)
+        generator = [
+            self.total([space.algebra.times(x, space._reciprocal(key(k)))])
+            for k, x in modes.items()
+        ]
+        return self.total(list(modes.values())), self.total(generator)

@@ -1,0 +1,1 @@
+"""Sums of parts, expanded in powers of the step size."""
