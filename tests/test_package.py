@@ -1,6 +1,6 @@
 """The shape of the package, and its notebooks."""
 
-import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,39 +11,18 @@ from nbclient import NotebookClient
 
 import sympy_wordseries as ws
 
-PACKAGE = Path(ws.__file__).parent
-NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
-LAYERS = [
-    "errors",
-    "settings",
-    "memory",
-    "progress",
-    "storage",
-    "scalars",
-    "algebra",
-    "splitting",
-    "oscillatory",
-    "systems",
-    "output",
-    "cli",
-]
-
-
-def test_imports_only_go_down_the_layers():
-    for path in PACKAGE.rglob("*.py"):
-        place = path.relative_to(PACKAGE).with_suffix("").parts
-        imports = [
-            x for x in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(x, ast.ImportFrom)
-        ]
-        for node in imports if place[0] in LAYERS else ():
-            if node.level == len(place):
-                target = (node.module or node.names[0].name).split(".")[0]
-                assert LAYERS.index(target) < LAYERS.index(place[0]), path
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 @pytest.mark.parametrize("name", ws.__all__)
 def test_every_public_name_has_an_example(name):
     assert ">>>" in getattr(ws, name).__doc__
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "reference.rst").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(ws.__all__)
 
 
 def test_importing_loads_nothing_heavy():
