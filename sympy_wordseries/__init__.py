@@ -1,13 +1,11 @@
 """Word series for dynamical systems and their numerical integrators, on SymPy."""
 
 from .algebra.expansions import bch, zassenhaus
-from .algebra.family import Family
+from .algebra.family import DynkinForm, Family, LieElement
 from .algebra.integrals import iterated_integrals, magnus
-from .algebra.lie import DynkinForm, LieElement
 from .algebra.lyndon import lyndon_words
 from .algebra.membership import ShuffleRelation
-from .algebra.shuffles import ShuffleElement, shuffle
-from .algebra.word import Word
+from .algebra.word import ShuffleElement, Word, shuffle
 from .errors import (
     AssumptionWarning,
     LimitError,

@@ -11,6 +11,8 @@ import warnings
 from contextvars import ContextVar
 from typing import Any
 
+from sympy.printing.printer import Printer
+
 from .errors import WordSeriesError
 from .settings import without_limit
 
@@ -62,6 +64,16 @@ class Stored:
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
+def call_of(value: Stored) -> Call:
+    """The arguments and keywords with which its class rebuilds a value."""
+    return value._call()  # noqa: SLF001 (the hook of this file's class)
+
+
+def printed(printer: Printer, value: object) -> Any:
+    """A part of what a SymPy printer is printing: text, or a picture for ``pretty``."""
+    return printer._print(value)  # noqa: SLF001 (SymPy's protocol for printing a part)
+
+
 class StoredValue(Stored):
     """Two such objects are equal when the same call rebuilds them."""
 
@@ -90,4 +102,4 @@ def _source(value: Any, printer: Any) -> str:
     if isinstance(value, (list, tuple)):
         inner = ", ".join(_source(entry, printer) for entry in value)
         return f"[{inner}]" if isinstance(value, list) else f"({inner}{',' * (len(value) == 1)})"
-    return str(printer._print(value))
+    return str(printed(printer, value))

@@ -13,10 +13,10 @@ from ..memory import require_memory
 from ..progress import tracked
 from ..scalars.rings import ring_of
 from .convolution import Convolution, negated
-from .family import Family
+from .family import Family, LieElement, lie_of
 from .letters import as_alphabet
-from .lie import LieElement
 from .truncation import Levels, Truncation, code_of
+from .vectors import from_levels
 
 
 def bch(length: int, alphabet: Any = "AB", *, symmetric: bool = False) -> LieElement:
@@ -40,9 +40,7 @@ def bch(length: int, alphabet: Any = "AB", *, symmetric: bool = False) -> LieEle
     product = algebra.unit()
     for letter, time in flows:
         product = algebra.product(product, _flow(algebra, [letter], time))
-    return LieElement._from_family(
-        Family._new(algebra.truncation, algebra.ring, algebra.log(product))
-    )
+    return lie_of(from_levels(Family, algebra.truncation, algebra.ring, algebra.log(product)))
 
 
 def zassenhaus(length: int, alphabet: Any = "AB") -> dict[int, LieElement]:
@@ -58,7 +56,7 @@ def zassenhaus(length: int, alphabet: Any = "AB") -> dict[int, LieElement]:
         rest = algebra.product(_flow(algebra, [letter], fmpq(-1)), rest)
     for n in tracked(range(2, truncation.bound + 1), "Zassenhaus"):
         lowest = truncation.levels(rest[n])
-        exponents[n] = LieElement._from_family(Family._new(truncation, algebra.ring, lowest))
+        exponents[n] = lie_of(from_levels(Family, truncation, algebra.ring, lowest))
         rest = algebra.product(algebra.exp([negated(level) for level in lowest]), rest)
     return exponents
 
@@ -92,7 +90,7 @@ def _two_factors(truncation: Truncation) -> LieElement:
         batches.append((rows, np.array([int(x * denominators[n]) for x in values], object)[kind]))
     coordinates = lyndon_coordinates(batches, 2)
     levels = truncation.levels({w: fmpq(x, denominators[len(w)]) for w, x in coordinates.items()})
-    return LieElement._new(truncation, ring_of(), levels)
+    return from_levels(LieElement, truncation, ring_of(), levels)
 
 
 def _run_signatures(rows: Any) -> Any:

@@ -1,27 +1,38 @@
-"""Coefficient families: the coefficients of a word series."""
+"""Families and Lie elements: the coefficients of a word series, in words or in commutators.
+
+Each converts to the other, so they share a file. The work is in `convolution` and `lie`.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from ..errors import WordSeriesError
-from ..scalars.numbers import as_expr
 from ..settings import check_size, one_of
-from ..text.display import Block, Label, Row, prose
-from .letters import Letters
+from ..text.display import Block, Combination, Label, Row, prose
+from ..text.parsing import as_expr
+from .letters import Letter, Letters, word_label
+from .lie import (
+    commutator_label,
+    dynkin_levels,
+    generator_label,
+    lyndon_levels,
+    require_all_words,
+    word_levels,
+)
+from .lyndon import bracketing, is_lyndon, left_normed
 from .membership import Membership, ShuffleRelation
-from .shuffles import ShuffleElement
-from .symbolic import Linear
+from .symbolic import Linear, Symbolic
 from .truncation import Truncation
-from .vectors import WordVector
-
-if TYPE_CHECKING:
-    from .lie import LieElement
+from .vectors import WordVector, from_levels
+from .word import ShuffleElement, WordSum
 
 
-class Family(WordVector):
+class Family(WordSum):
     """A coefficient for each word of a truncation. ``*`` is the convolution, in time order.
 
     Truncate by ``length=``, by ``weights={letter: n}`` with ``weight=``, or to the factors of
@@ -64,24 +75,16 @@ class Family(WordVector):
 
     def truncated(self, length: int | None = None, **truncation: Any) -> Family:
         """The same family on fewer words."""
-        return self._on(Truncation.of(self.alphabet, length, **truncation))
-
-    def _on(self, truncation: Truncation) -> Family:
-        if truncation.common(self._truncation).size() < truncation.size():
-            raise WordSeriesError(
-                f"The family is known only for {self._truncation.keywords()}, and is needed for "
-                f"{truncation.keywords()}. Build it with the larger truncation."
-            )
-        return self._new(truncation, self._ring, self._moved(truncation, self._ring))
+        return restricted(self, Truncation.of(self.alphabet, length, **truncation))
 
     def _operand(self, other: Any) -> Family:
         if isinstance(other, Linear):
-            return super()._operand(other._as_family() if hasattr(other, "_as_family") else other)
+            return super()._operand(_in_words(other))
         return self._from_pairs(self._truncation, [((), other)])
 
     def _times(self, other: Any) -> Any:
-        if hasattr(other, "_after_family"):
-            return other._after_family(self)
+        if isinstance(other, FamilyExtension):
+            return other._after_family(self)  # noqa: SLF001 (the hook of this file's class)
         algebra, left, right = self._beside(self._operand(other))
         return self._new(algebra.truncation, algebra.ring, algebra.product(left, right))
 
@@ -105,7 +108,7 @@ class Family(WordVector):
             return (power * self.log()).exp()
         check_size(abs(int(power)) if self._levels[0] else 0, "digits")
         base = self.inverse() if power < 0 else self
-        return self._with(self._algebra.power(base._levels, abs(int(power))))
+        return self._with(self._algebra.power(base.rep.levels, abs(int(power))))
 
     def exp(self) -> Family:
         """The exponential for the convolution; it maps the Lie algebra onto the group."""
@@ -139,21 +142,10 @@ class Family(WordVector):
         group = one_of(of, "of", ("group", "algebra")) == "group"
         return Membership(self._algebra, self._levels, group).failing_relation()
 
-    def _require_algebra(self, name: str) -> None:
-        relation = None if self.in_algebra() else self.failing_relation("algebra")
-        if relation is not None:
-            raise WordSeriesError(
-                f"{name} must be in the Lie algebra, but its sum over the shuffle of "
-                f"{relation.left} and {relation.right} is {relation.found}, not 0. "
-                "For an element of the group, take .log() first."
-            )
-
     def lie(self) -> LieElement:
         """The same element of the Lie algebra, in the Lyndon basis."""
-        from .lie import LieElement  # Lie elements are built on families
-
-        self._require_algebra("The family")
-        return LieElement._from_family(self)
+        require_algebra(self, "The family")
+        return lie_of(self)
 
     def _table(self, name: Label | None = None) -> Block:
         rows = (Row(self._label(code), self._formula(code)) for code in self._codes())
@@ -166,10 +158,192 @@ class Family(WordVector):
         return [self._table()]
 
 
-def as_family(value: Any, name: str) -> Family:
-    family = value._as_family() if hasattr(value, "_as_family") else value
+class FamilyExtension(Symbolic):
+    """An element of a larger algebra, which knows how to follow a family in a product."""
+
+    __slots__ = ()
+
+    def _after_family(self, family: Family) -> FamilyExtension:
+        raise NotImplementedError
+
+
+class BracketSum(WordSum):
+    """A sum of commutators, which stands for a family wherever one is wanted."""
+
+    __slots__ = ()
+
+    def _as_family(self) -> Family:
+        raise NotImplementedError
+
+
+class LieElement(BracketSum):
+    """Coordinates in the Lyndon basis: the word AAB stands for [A,[A,B]], and ABB for [[A,B],B].
+
+    >>> Z = ws.LieElement({"A": 1, "AAB": sp.Rational(1, 12)}, alphabet="AB", length=3)
+    >>> Z
+    A + 1/12*[A,[A,B]]
+    >>> Z.family()["ABA"]
+    -1/6
+    """
+
+    __slots__ = ()
+
+    @property
+    def alphabet(self) -> Letters:
+        return self._truncation.letters
+
+    @classmethod
+    def _locate(cls, truncation: Truncation, word: Any) -> str:
+        require_all_words(truncation)
+        code = truncation.locate(word)
+        if not is_lyndon(code):
+            raise WordSeriesError(
+                f"{word_label(truncation.decode(code)).plain} is not a Lyndon word, so it has no "
+                "coordinate in the Lyndon basis. For the coefficient of a word, index .family()."
+            )
+        return code
+
+    def family(self) -> Family:
+        """The same element, with its commutators expanded into words."""
+        return from_levels(Family, self._truncation, self._ring, word_levels(self.rep))
+
+    def _as_family(self) -> Family:
+        return self.family()
+
+    def exp(self) -> Family:
+        """The element of the group that this generates."""
+        return self.family().exp()
+
+    def bracket(self, other: Any) -> LieElement:
+        """The commutator, again in the Lyndon basis."""
+        return lie_of(self.family().bracket(self._operand(other)))
+
+    def dynkin(self) -> DynkinForm:
+        """The same element by the Dynkin-Specht-Wever formula."""
+        return from_levels(
+            DynkinForm, self._truncation, self._ring, dynkin_levels(self.family().rep)
+        )
+
+    def _operand(self, other: Any) -> LieElement:
+        lie = super()._operand(other.lie() if isinstance(other, (Family, DynkinForm)) else other)
+        if lie.alphabet == self.alphabet:
+            return lie
+        family = lie.family()  # another order of the letters is another basis
+        return lie_of(restricted(family, self._truncation.common(family.rep.truncation)))
+
+    def _plus(self, other: Any) -> Any:
+        return self.family() + other if isinstance(other, Family) else super()._plus(other)
+
+    def _times(self, other: Any) -> Any:
+        return self.family() * other
+
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        return self.family() ** exponent
+
+    def _same_words(self, other: WordVector) -> bool:
+        return self._truncation == other.rep.truncation
+
+    def _brackets(
+        self, name: Callable[[Any], Label], bracket: Callable[[Label, Label], Label]
+    ) -> Combination:
+        label = bracketing(lambda code: name(self._truncation.decode(code)[0]), bracket)
+        return Combination(
+            self._size(), lambda: ((self._formula(w), label(w)) for w in self._codes())
+        )
+
+    def _combination(self) -> Combination:
+        return self._brackets(generator_label, commutator_label)
+
+
+class DynkinForm(BracketSum):
+    """A sum of left-nested commutators: the word ABA stands for [[A,B],A].
+
+    These are no basis, so compare two such sums through `lie`.
+
+    >>> ws.bch(3).dynkin()
+    A + B + 1/2*[A,B] - 1/12*[[A,B],A] + 1/12*[[A,B],B]
+    """
+
+    __slots__ = ()
+
+    def lie(self) -> LieElement:
+        """The same element in the Lyndon basis."""
+        return lie_of(self._as_family())
+
+    def _as_family(self) -> Family:
+        levels = [left_normed(self._ring, level) for level in self._levels]
+        return from_levels(Family, self._truncation, self._ring, levels)
+
+    def _times(self, other: Any) -> Any:
+        return self._as_family() * other
+
+    def _label(self, code: str) -> Label:
+        return reduce(commutator_label, map(generator_label, self._truncation.decode(code)))
+
+    @classmethod
+    def _locate(cls, truncation: Truncation, word: Any) -> str:
+        if not (code := truncation.locate(word)):
+            raise WordSeriesError("The empty word stands for no commutator. Give a longer word.")
+        return code
+
+
+FamilyLike: TypeAlias = Family | BracketSum
+
+
+def _in_words(value: object) -> object:
+    return value._as_family() if isinstance(value, BracketSum) else value  # noqa: SLF001 (own hook)
+
+
+def as_family(value: object, name: str) -> Family:
+    """What a user gave as a family, checked; `name` is what an error calls it."""
+    family = _in_words(value)
     if not isinstance(family, Family):
         raise WordSeriesError(
             f"{name} must be a Family or a LieElement; got a {type(value).__name__}."
         )
     return family
+
+
+def restricted(family: Family, truncation: Truncation) -> Family:
+    """The family on these words, all of which it must know."""
+    rep = family.rep
+    if truncation.common(rep.truncation).size() < truncation.size():
+        raise WordSeriesError(
+            f"The family is known only for {rep.truncation.keywords()}, and is needed for "
+            f"{truncation.keywords()}. Build it with the larger truncation."
+        )
+    return from_levels(Family, truncation, rep.ring, rep.moved(truncation, rep.ring))
+
+
+def require_algebra(family: Family, name: str) -> None:
+    """Refuse a family outside the Lie algebra; `name` is what the message calls it."""
+    relation = None if family.in_algebra() else family.failing_relation("algebra")
+    if relation is not None:
+        raise WordSeriesError(
+            f"{name} must be in the Lie algebra, but its sum over the shuffle of "
+            f"{relation.left} and {relation.right} is {relation.found}, not 0. "
+            "For an element of the group, take .log() first."
+        )
+
+
+def lie_of(family: Family) -> LieElement:
+    """The Lie element of a family that is trusted to be in the Lie algebra."""
+    rep = family.rep
+    return from_levels(LieElement, rep.truncation, rep.ring, lyndon_levels(rep))
+
+
+def family_like(family: Family, value: object) -> Family:
+    """The other side of a sum or product with a family; a scalar is a multiple of the unit."""
+    return family._operand(value)  # noqa: SLF001 (this file's class)
+
+
+def table_of(family: Family, name: Label | None = None) -> Block:
+    """The table of words and coefficients, with `name` over the coefficients."""
+    return family._table(name)  # noqa: SLF001 (this file's class)
+
+
+def brackets_of(
+    lie: LieElement, name: Callable[[Letter], Label], bracket: Callable[[Label, Label], Label]
+) -> Combination:
+    """The sum of commutators for display, with these labels for a letter and for a bracket."""
+    return lie._brackets(name, bracket)  # noqa: SLF001 (this file's class)

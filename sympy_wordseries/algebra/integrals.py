@@ -12,15 +12,16 @@ from sympy.core.function import AppliedUndef
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.grouping import laurent_coefficients
-from ..scalars.numbers import as_expr, is_finite
+from ..scalars.numbers import is_finite
 from ..scalars.rings import exact_ring_of
 from ..scalars.seeds import EXPONENTIAL
 from ..settings import expect
+from ..text.parsing import as_expr
 from .exponential_polynomials import Solver, divided_power, integration_rule, pack, unpack
-from .family import Family, as_family
+from .family import Family, LieElement, as_family, lie_of, require_algebra
 from .letters import as_alphabet
-from .lie import LieElement
 from .truncation import Truncation
+from .vectors import from_exprs, from_levels
 
 
 def iterated_integrals(
@@ -60,8 +61,8 @@ def magnus(
     """
     expect(t, sp.Symbol, "t", "a Symbol")
     beta = _field(rates, t, length, truncation)
-    beta._require_algebra("rates")
-    return LieElement._from_family(iterated_integrals(beta, t, start=start).log())
+    require_algebra(beta, "rates")
+    return lie_of(iterated_integrals(beta, t, start=start).log())
 
 
 def _in_time(value: Any, t: Any, name: str) -> Any:
@@ -86,7 +87,7 @@ def _field(rates: Any, t: Any, length: int | None, truncation: dict[str, Any]) -
         words = Truncation.of(as_alphabet(list(rates), "rates"), length, **truncation)
         values = [_in_time(rate, t, f"The rate of {x!r}") for x, rate in rates.items()]
         pairs = zip(words.letters, values, strict=True)
-        return Family._from_pairs(words, [([x], r) for x, r in pairs if words.codes[x] in words])
+        return from_exprs(Family, words, {c: r for x, r in pairs if (c := words.codes[x]) in words})
     beta = as_family(rates, "rates, if not a dictionary,")
     _refuse_namesakes(beta, t, "rates")
     if beta[()] != 0:
@@ -98,7 +99,7 @@ def _field(rates: Any, t: Any, length: int | None, truncation: dict[str, Any]) -
 
 def _in_closed_form(beta: Family, t: Any) -> Family | None:
     """None unless every coefficient is an exponential polynomial."""
-    given = exact_ring_of([t], beta._ring).generators
+    given = exact_ring_of([t], beta.rep.ring).generators
     waves = [
         (seed, x)
         for seed, x in zip(given.seeds, given.expressions, strict=True)
@@ -107,10 +108,10 @@ def _in_closed_form(beta: Family, t: Any) -> Family | None:
     rates = [sp.Rational(given.units[seed]) * seed.base / t for seed, _ in waves]
     if any(seed.kind != EXPONENTIAL for seed, _ in waves) or any(rate.has(t) for rate in rates):
         return None
-    ring = exact_ring_of([t, *rates], beta._ring)
+    ring = exact_ring_of([t, *rates], beta.rep.ring)
     indices = [ring.generators.expressions.index(x) for x in (t, *(x for _, x in waves))]
     field = {}
-    for level in beta._moved(beta._truncation, ring):
+    for level in beta.rep.moved(beta.rep.truncation, ring):
         for code, x in level.items():
             below = [
                 f.polynomial
@@ -132,16 +133,16 @@ def _in_closed_form(beta: Family, t: Any) -> Family | None:
         return math.prod(map(ring.power, gens, unpack(key, len(gens))))
 
     solver = Solver(ring, integration_rule(ring, rate), exponential, divided_power(ring, ring(t)))
-    return Family._new(beta._truncation, ring, solver.solve(beta._truncation, field))
+    return from_levels(Family, beta.rep.truncation, ring, solver.solve(beta.rep.truncation, field))
 
 
 def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
-    truncation = beta._truncation
+    truncation = beta.rep.truncation
     alpha: dict[str, Any] = {"": sp.S.One}
     for word in tracked(truncation.nonempty_words(), "Integrals"):
         s = sp.Symbol(f"{t.name}_{len(word)}", **t.assumptions0)
         s = s.as_dummy() if s in beta.free_symbols | start.free_symbols else s
-        integrand = sp.Add(*(alpha[word[:n]] * beta._expr(word[n:]) for n in range(len(word))))
+        integrand = sp.Add(*(alpha[word[:n]] * beta.rep.expr(word[n:]) for n in range(len(word))))
         integral = sp.Integral(integrand.subs(t, s), (s, start, t))
         symbolic = integrand.has(AppliedUndef, sp.Integral)
         alpha[word] = integral if symbolic else integral.doit(conds="none")
@@ -150,4 +151,4 @@ def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
                 f"The integral of {brief(integrand)} diverges at {t} = {start}. Give "
                 "another start=."
             )
-    return Family._from_exprs(truncation, alpha)
+    return from_exprs(Family, truncation, alpha)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import sympy as sp
 
@@ -14,6 +14,21 @@ from ..text.names import label_latex
 
 Letter = str | int | tuple[int, ...]
 Letters = tuple[Letter, ...]
+
+
+@runtime_checkable
+class Spelled(Protocol):
+    """What has letters of its own, such as a word or an alphabet of modes."""
+
+    @property
+    def letters(self) -> Letters: ...
+
+
+# What a user may give. In a word or an alphabet, a string has one letter for each character.
+LetterLike: TypeAlias = str | int | sp.Symbol | sp.Integer | Sequence[int]
+WordLike: TypeAlias = str | int | Spelled | Iterable[LetterLike]
+AlphabetLike: TypeAlias = str | Spelled | Iterable[LetterLike]
+Weights: TypeAlias = Mapping[Any, int]  # by letter; a Mapping is invariant in its keys
 
 
 def as_letter(value: Any) -> Letter:

@@ -10,7 +10,7 @@ from ..scalars.base import Ring
 from ..settings import check_size, whole_number
 from .letters import as_alphabet
 from .truncation import Level, Truncation, code_of, index_of
-from .word import Word
+from .word import Word, word_of
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ def lyndon_words(alphabet: Any, length: int) -> list[Word]:
     letters, length = as_alphabet(alphabet), whole_number(length, "length")
     check_size(len(letters) ** min(length, 5000) // max(min(length, 5000), 1))
     decode = Truncation(letters, length).decode
-    return [Word._of(decode(code)) for code in lyndon_codes([1] * len(letters), length)]
+    return [word_of(decode(code)) for code in lyndon_codes([1] * len(letters), length)]
 
 
 def lyndon_codes(

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
+from ..storage import call_of
 
 Pairs = list[tuple[Any, Any]]
 
@@ -33,7 +34,7 @@ def symbols_in(value: Any) -> set[Any]:
         return set().union(*map(symbols_in, value))
     if hasattr(value, "free_symbols"):
         return set(value.free_symbols)
-    return symbols_in(value._call()) if hasattr(value, "_call") else set()
+    return symbols_in(call_of(value)) if hasattr(value, "_call") else set()
 
 
 def matched(pairs: Pairs, symbols: Collection[Any], letters: Collection[str]) -> Pairs:

@@ -16,7 +16,7 @@ from .letters import word_label
 from .lyndon import left_normed
 from .shuffles import shuffle_codes
 from .truncation import Level, Levels
-from .word import Word
+from .word import Word, word_of
 
 SHUFFLE = r"\mathbin{\sqcup\mkern-3mu\sqcup}"
 SLACK_BITS = 8  # floats may come from a few steps of the user's own rounded arithmetic
@@ -68,7 +68,7 @@ class Membership:
                 found = self.ring.total(n * self._value(code) for code, n in words.items())
                 required = self._required(left, right)
                 if not self._negligible({"": self.ring.total([found, -required])}, weight):
-                    pair = (Word._of(self.truncation.decode(code)) for code in (left, right))
+                    pair = (word_of(self.truncation.decode(code)) for code in (left, right))
                     return ShuffleRelation(*pair, *map(self.ring.to_expr, (found, required)))
         return None
 

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial, update_wrapper
 from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.printer import Printer
 from sympy.sets.setexpr import SetExpr
 
 from ..errors import WordSeriesError
 from ..scalars.numbers import is_finite, rationalized
 from ..scalars.substitution import GuardedChange
-from ..storage import Stored
+from ..storage import Stored, printed
 from ..text.display import Displayed
 from .habits import Collector, FailedLimit, arguments_of, asked_by_function
+from .letters import Spelled
 from .matching import matched, pairs_in, symbols_in
 
 S = TypeVar("S", bound="Substitutable")
@@ -132,6 +134,21 @@ class Substitutable:
         return self._edited(limit)
 
 
+def edited(result: S, edit: Edit) -> S:
+    """The result with an edit made to each of its coefficients."""
+    return result._edited(edit)  # noqa: SLF001 (the hook of this file's class)
+
+
+def dictionary_code(items: Iterable[tuple[Spelled, sp.Expr]], printer: Printer) -> str:
+    """Python source for the dictionary from these words to their coefficients."""
+    entries = []
+    for word, x in items:
+        short = all(isinstance(a, str) and len(a) == 1 for a in word.letters)
+        key = "".join(map(str, word.letters)) if short else word.letters
+        entries.append(f"{key!r}: {printed(printer, x)}")
+    return "{" + ", ".join(entries) + "}"
+
+
 class Linear(Stored, Displayed, sp.Expr):
     """An element of a vector space over SymPy expressions.
 
@@ -207,12 +224,7 @@ class Linear(Stored, Displayed, sp.Expr):
 
     def _code(self, printer: Any) -> str:
         """For ``lambdify``: a dictionary from words, as the constructors read it."""
-        entries = []
-        for word, x in self.items():  # type: ignore[attr-defined]
-            short = all(isinstance(a, str) and len(a) == 1 for a in word.letters)
-            key = "".join(word.letters) if short else word.letters
-            entries.append(f"{key!r}: {printer._print(x)}")
-        return "{" + ", ".join(entries) + "}"
+        return dictionary_code(self.items(), printer)  # type: ignore[attr-defined]
 
     def _pythoncode(self, printer: Any) -> str:
         return self._code(printer)

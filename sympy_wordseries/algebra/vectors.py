@@ -12,18 +12,19 @@ from ..progress import tracked
 from ..scalars.base import Ring
 from ..scalars.deciding import is_zero
 from ..scalars.exact import ExactRing
-from ..scalars.numbers import Scalar, as_expr
+from ..scalars.numbers import Scalar
 from ..scalars.rings import canonical, ring_of
 from ..scalars.substitution import GuardedChange
 from ..settings import listed
 from ..storage import Call
 from ..text.display import Block, Combination, Label, formula_block
 from ..text.formula import Formula, RingFormula
+from ..text.parsing import as_expr
 from .convolution import Convolution
-from .letters import as_alphabet, word_label
-from .symbolic import Edit, Opaque, Symbolic
+from .letters import Letters, as_alphabet, word_label
+from .rep import Rep
+from .symbolic import Edit, Linear, Opaque, Symbolic
 from .truncation import Levels, Truncation
-from .word import Word
 
 V = TypeVar("V", bound="WordVector")
 
@@ -95,6 +96,14 @@ class WordVector(Symbolic):
         return truncation.locate(word)
 
     @property
+    def rep(self) -> Rep:
+        """The internal form of the coefficients. It may change from one release to the next.
+
+        :meta private:
+        """
+        return Rep(self._truncation, self._ring, self._levels, self._given)
+
+    @property
     def _algebra(self) -> Convolution:
         return Convolution(self._truncation, self._ring)
 
@@ -110,11 +119,8 @@ class WordVector(Symbolic):
     def _value(self, code: str) -> Scalar:
         return self._levels[self._truncation.weight(code)].get(code, 0)
 
-    def _expr(self, code: str) -> Any:
-        value = self._value(code)
-        if not value:
-            return sp.S.Zero
-        return self._given[code] if code in self._given else self._ring.to_expr(value)
+    def _expr(self, code: str) -> sp.Expr:
+        return self.rep.expr(code)
 
     def _formula(self, code: str) -> Formula:
         if code in self._given:
@@ -124,10 +130,9 @@ class WordVector(Symbolic):
     def __getitem__(self, word: Any) -> Any:
         return self._expr(self._locate(self._truncation, word))
 
-    def items(self) -> list[tuple[Word, Any]]:
-        """The pairs of word and coefficient that are not zero, shortest words first."""
-        decode, codes = self._truncation.decode, tracked(list(self._codes()), "Expressions")
-        return [(Word._of(decode(code)), self._expr(code)) for code in codes]
+    def items(self) -> list[tuple[Any, sp.Expr]]:
+        """The pairs of basis element and coefficient; see `word.WordSum`."""
+        raise NotImplementedError
 
     def __bool__(self) -> bool:
         return next(self._support(), None) is not None
@@ -138,16 +143,7 @@ class WordVector(Symbolic):
         return (code for level in self._levels for code, x in level.items() if not is_zero(x))
 
     def _moved(self, truncation: Truncation, ring: Ring) -> Levels:
-        """The levels over fewer words, or a reordered alphabet, and in a larger ring."""
-        levels = self._levels
-        if truncation != self._truncation:
-            table = self._truncation.recoding(truncation)
-            pairs = ((code.translate(table), x) for level in levels for code, x in level.items())
-            levels = truncation.levels({code: x for code, x in pairs if code in truncation})
-        if ring is not self._ring:
-            lift = ring.lifter(self._ring)
-            levels = [{k: y for k, x in level.items() if (y := lift(x))} for level in levels]
-        return levels
+        return self.rep.moved(truncation, ring)
 
     def _shared_truncation(self, other: WordVector) -> Truncation:
         return self._truncation.common(other._truncation)
@@ -183,12 +179,12 @@ class WordVector(Symbolic):
         return self._scaled(reciprocal(divisor))
 
     def _edited(self: V, edit: Edit) -> V:
-        def edited(code: str) -> Any:
+        def changed(code: str) -> Any:
             place = f"the coefficient of {word_label(self._truncation.decode(code)).plain}"
             return as_expr(edit(self._expr(code), place), f"T{place[1:]}")
 
         codes = tracked(list(self._codes()), "Coefficients")
-        exprs, nonzero = {code: edited(code) for code in codes}, self._ring.needs.nonzero
+        exprs, nonzero = {code: changed(code) for code in codes}, self._ring.needs.nonzero
         if isinstance(edit, GuardedChange):
             edit.require_nonzero(nonzero, "this result assumes a divisor")
             nonzero = frozenset(map(edit.change, nonzero))
@@ -224,10 +220,15 @@ class WordVector(Symbolic):
         ):
             return not (self or other)
         if self._ring.precision is not None:  # what shows counts, and the guard bits do not
-            return _rounded(self) == _rounded(other)
+            return self._rounded() == other._rounded()
         algebra, left, right = self._beside(other)
         rest = algebra.subtract(left, right)
         return all(algebra.ring.is_zero(x) for level in rest for x in level.values())
+
+    def _rounded(self) -> dict[Letters, sp.Expr]:
+        """Each coefficient as it would be after storing and loading."""
+        decode, shown = self._truncation.decode, self._ring.to_expr
+        return {decode(code): canonical(shown(self._value(code))) for code in self._codes()}
 
     def __hash__(self) -> int:
         # Equal coefficients have many forms, so only the words with a coefficient can be hashed.
@@ -261,10 +262,19 @@ class WordVector(Symbolic):
         return [formula_block(self._combination())]
 
 
-def _rounded(vector: WordVector) -> dict[Any, Any]:
-    """Each coefficient as it would be after storing and loading."""
-    decode, shown = vector._truncation.decode, vector._ring.to_expr
-    return {decode(code): canonical(shown(vector._value(code))) for code in vector._codes()}
+def from_levels(kind: type[V], truncation: Truncation, ring: Ring, levels: Levels) -> V:
+    """A vector of this class, from tidy coefficients without zeros. Nothing is checked."""
+    return kind._new(truncation, ring, levels)  # noqa: SLF001 (this file's class)
+
+
+def from_exprs(kind: type[V], truncation: Truncation, exprs: dict[str, sp.Expr]) -> V:
+    """A vector of this class, from an expression for each code."""
+    return kind._from_exprs(truncation, exprs)  # noqa: SLF001 (this file's class)
+
+
+def combination_of(vector: WordVector) -> Combination:
+    """The vector as a sum of coefficients times labels, for display."""
+    return vector._combination()  # noqa: SLF001 (this file's class)
 
 
 def reciprocal(divisor: Any) -> Any:
@@ -275,7 +285,7 @@ def reciprocal(divisor: Any) -> Any:
 
 
 def pairs_of(coefficients: Any) -> list[tuple[Any, Any]]:
-    if isinstance(coefficients, Word):
+    if isinstance(coefficients, Linear) and coefficients.is_Atom:  # a word
         return [(coefficients, 1)]
     try:
         has_items = isinstance(coefficients, (Mapping, sp.Dict, WordVector))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..algebra.family import table_of
 from ..errors import WordSeriesError
 from ..oscillatory import normal_forms
 from ..oscillatory.modified import modified_system
@@ -155,7 +156,7 @@ def modified(arguments: Any) -> Result:
             method, values.modes(arguments.letters, arguments.omega), h, arguments.length
         )
         return Result(
-            [family._table(Label("beta_tilde", r"\widetilde{\beta}_w"))],
+            [table_of(family, Label("beta_tilde", r"\widetilde{\beta}_w"))],
             lambda: {"beta_tilde": coefficients(family)},
         )
     texts = {"A": arguments.A or "p^2/2", "B": arguments.B or "V(q)", "C": arguments.C}

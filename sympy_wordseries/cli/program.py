@@ -14,7 +14,7 @@ from ..errors import WordSeriesError
 from ..output.documents import to_latex
 from ..settings import configure
 from ..storage import FORMAT
-from ..text.display import as_text
+from ..text.display import as_text, blocks_of
 from .arguments import parse_arguments
 from .results import Result
 
@@ -52,4 +52,4 @@ def _formatted(result: Result | str, arguments: Any) -> str:
         return json.dumps({"format": FORMAT, **result.record()}, indent=2)
     if arguments.format == "latex" or arguments.standalone:
         return to_latex(result, arguments.standalone)
-    return as_text(result._blocks())
+    return as_text(blocks_of(result))

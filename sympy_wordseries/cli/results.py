@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..algebra.vectors import WordVector
-from ..text.display import Block, Displayed
+from ..text.display import Block, Displayed, blocks_of
 
 
 class Result(Displayed):
@@ -17,7 +17,7 @@ class Result(Displayed):
 
     def _blocks(self) -> list[Block]:
         return [
-            block for x in self.shown for block in ([x] if isinstance(x, Block) else x._blocks())
+            block for x in self.shown for block in ([x] if isinstance(x, Block) else blocks_of(x))
         ]
 
 

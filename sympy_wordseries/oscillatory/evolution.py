@@ -12,14 +12,16 @@ from ..algebra.convolution import Convolution
 from ..algebra.exponential_polynomials import Solver, Terms
 from ..algebra.family import Family
 from ..algebra.truncation import Levels, Truncation
+from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError
 from ..scalars.deciding import is_zero
-from ..scalars.numbers import Scalar, as_expr, rationalized
+from ..scalars.numbers import Scalar, rationalized
 from ..scalars.rings import canonical
 from ..settings import whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from ..splitting.theory.verdicts import trusted_error
+from ..text.parsing import as_expr
 from .extended import ExtendedFamily
 from .fourier_modes import Modes, as_modes
 from .phases import Phases
@@ -44,9 +46,9 @@ def flow(
     -I*(exp(I*omega*t) - 1)/omega
     """
     field, t = as_modes(modes)._field(beta, length, truncation), as_expr(t, "t")
-    phases = Phases(modes, field._truncation, t, [1], rings=[field._ring])
+    phases = Phases(modes, field.rep.truncation, t, [1], rings=[field.rep.ring])
     levels = phases.integrator().solve(
-        field._truncation, forcing(modes, field._moved(field._truncation, phases.ring))
+        field.rep.truncation, forcing(modes, field.rep.moved(field.rep.truncation, phases.ring))
     )
     return _result(phases, t, levels, scaled)
 
@@ -115,7 +117,7 @@ def _result(phases: Phases, time: Any, levels: Levels, scaled: bool) -> Extended
         ]
     return ExtendedFamily(
         [time * x for x in phases.modes.omega],
-        Family._new(phases.truncation, ring, levels),
+        from_levels(Family, phases.truncation, ring, levels),
         phases.modes,
     )
 

@@ -6,21 +6,21 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.family import Family
+from ..algebra.family import Family, FamilyExtension, family_like, table_of
 from ..algebra.membership import ShuffleRelation
-from ..algebra.symbolic import Edit, Symbolic
+from ..algebra.symbolic import Edit, dictionary_code, edited
 from ..algebra.vectors import reciprocal
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
 from ..scalars.deciding import is_zero
-from ..scalars.numbers import as_expr
 from ..scalars.rings import canonical
 from ..storage import Call
 from ..text.display import Block, Label, definitions
+from ..text.parsing import as_expr
 from .fourier_modes import Modes, as_modes
 
 
-class ExtendedFamily(Symbolic):
+class ExtendedFamily(FamilyExtension):
     """The pair (v, delta) over an alphabet of modes. ``*`` is the extended product, in time order.
 
     Indexing by a word gives its coefficient in delta. A plain family counts as (0, delta).
@@ -78,7 +78,7 @@ class ExtendedFamily(Symbolic):
 
     def _operand(self, other: Any) -> ExtendedFamily:
         if not isinstance(other, ExtendedFamily):
-            return ExtendedFamily(0, self._family._operand(other), self._modes)
+            return ExtendedFamily(0, family_like(self._family, other), self._modes)
         if self._waves() != other._waves():
             raise WordSeriesError(
                 f"The modes differ: {brief(self._modes.letters)} and "
@@ -153,7 +153,7 @@ class ExtendedFamily(Symbolic):
         return ExtendedFamily(self._vector, moved * kappa._family.inverse(), modes)
 
     def _edited(self, edit: Edit) -> ExtendedFamily:
-        family, vector = self._family._edited(edit), [edit(x, "the vector") for x in self._vector]
+        family, vector = edited(self._family, edit), [edit(x, "the vector") for x in self._vector]
         return ExtendedFamily(vector, family, self._modes._after(edit))
 
     @property
@@ -182,8 +182,8 @@ class ExtendedFamily(Symbolic):
     def _code(self, printer: Any) -> str:
         """For ``lambdify``: the pair of the vector and the family."""
         vector = "".join(f"{printer._print(x)}, " for x in self._vector)
-        return f"(({vector}), {self._family._code(printer)})"
+        return f"(({vector}), {dictionary_code(self.items(), printer)})"
 
     def _blocks(self) -> list[Block]:
         shift = self._vector[0] if len(self._vector) == 1 else sp.Tuple(*self._vector)
-        return [definitions((Label("v", "v"), shift)), self._family._table()]
+        return [definitions((Label("v", "v"), shift)), table_of(self._family)]

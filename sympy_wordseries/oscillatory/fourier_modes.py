@@ -8,19 +8,21 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.family import Family, as_family
+from ..algebra.family import Family, as_family, require_algebra, restricted
 from ..algebra.letters import Letters, as_alphabet, letter_label
 from ..algebra.symbolic import Edit, Opaque, Substitutable
 from ..algebra.truncation import Truncation, index_of
+from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring
-from ..scalars.numbers import Scalar, as_expr, rationalized
+from ..scalars.numbers import Scalar, rationalized
 from ..scalars.rings import ring_of
 from ..scalars.substitution import GuardedChange
 from ..settings import check_size, expect
 from ..storage import Call, Stored
 from ..text.display import Block, Displayed, Label, Row, prose
 from ..text.formula import Formula
+from ..text.parsing import as_expr
 from .spectrum import Spectrum, Vector
 
 
@@ -123,8 +125,11 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
     def beta(self, length: int | None = None, **truncation: Any) -> Family:
         """The perturbation itself: 1 on each letter, and 0 on every other word."""
         words = Truncation.of(self.letters, length, **truncation)
-        return Family._new(
-            words, ring_of(), words.levels({x: 1 for x in words.codes.values() if x in words})
+        return from_levels(
+            Family,
+            words,
+            ring_of(),
+            words.levels({x: 1 for x in words.codes.values() if x in words}),
         )
 
     def _field(self, beta: Any, length: int | None, truncation: dict[str, Any]) -> Family:
@@ -134,17 +139,17 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
         family = self._own(beta, "beta")
         if length is not None or truncation:
             family = family.truncated(length, **truncation)
-        family._require_algebra("beta")
+        require_algebra(family, "beta")
         return family
 
     def _own(self, value: Any, name: str) -> Family:
         """A family over these letters, in this order."""
         family = as_family(value, name)
-        Truncation(self.letters, 0).common(family._truncation)
+        Truncation(self.letters, 0).common(family.rep.truncation)
         return (
             family
             if family.alphabet == self.letters
-            else family._on(family._truncation.over(self.letters))
+            else restricted(family, family.rep.truncation.over(self.letters))
         )
 
     def Xi(self, v: Any, family: Any) -> Family:
@@ -181,7 +186,7 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
     ) -> Family:
         family = self._own(value, "family")
         ring = ring_of(
-            [*exprs, *(x for entry in vector for x in entry.atoms(sp.Float))], family._ring
+            [*exprs, *(x for entry in vector for x in entry.atoms(sp.Float))], family.rep.ring
         )
         values, known = [ring(x) for x in exprs], dict[Vector, Scalar]()
 
@@ -191,9 +196,10 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
                 known[k] = eigenvalue(ring, values, k)
             return known[k]
 
-        levels = family._moved(family._truncation, ring)
-        return Family._new(
-            family._truncation,
+        levels = family.rep.moved(family.rep.truncation, ring)
+        return from_levels(
+            Family,
+            family.rep.truncation,
             ring,
             [ring.merge([{w: x * factor(w) for w, x in level.items()}]) for level in levels],
         )

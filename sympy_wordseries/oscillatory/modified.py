@@ -12,6 +12,7 @@ from ..algebra.family import Family
 from ..algebra.growth import WatchedWords
 from ..algebra.letters import word_label
 from ..algebra.truncation import Level, Truncation
+from ..algebra.vectors import from_levels
 from ..errors import ResonanceError, WordSeriesError
 from ..progress import tracked
 from ..scalars.deciding import is_zero
@@ -54,8 +55,11 @@ def modified_system(
         raise WordSeriesError(
             "h must not be 0; as h tends to 0, the modified system tends to beta."
         )
-    return Family._new(
-        run.truncation, run.ring, run.truncation.levels(_coefficients(run, run.method.digits))
+    return from_levels(
+        Family,
+        run.truncation,
+        run.ring,
+        run.truncation.levels(_coefficients(run, run.method.digits)),
     )
 
 

@@ -9,19 +9,21 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.convolution import negated, scaled
-from ..algebra.family import Family
+from ..algebra.family import Family, table_of
 from ..algebra.growth import Forecast
-from ..algebra.symbolic import Edit, Substitutable
+from ..algebra.symbolic import Edit, Substitutable, edited
 from ..algebra.truncation import Level, Levels, Truncation
+from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
-from ..scalars.numbers import Scalar, as_expr
+from ..scalars.numbers import Scalar
 from ..scalars.polynomials import without_collection
 from ..scalars.rings import ring_of
 from ..settings import one_of
 from ..storage import Call, StoredValue
 from ..text.display import Block, Displayed, Label
+from ..text.parsing import as_expr
 from ..text.verification import Verification
 from .extended import ExtendedFamily
 from .fourier_modes import Modes, as_modes
@@ -54,7 +56,7 @@ def normal_form(
     near = modes._spectrum.vectors(keep, "keep")
     is_kept = modes._spectrum.kept(near)
     if modes._spectrum.precision is not None:
-        met = map(modes._vector, modes._shortest_words(field._truncation).values())
+        met = map(modes._vector, modes._shortest_words(field.rep.truncation).values())
         modes._spectrum.warn_of_small_divisors(k for k in met if not is_kept(k))
     kept = (lambda code: is_kept(modes._vector(code))) if near else None
     kappa, beta_hat = solve_homological(modes, field, one_of(gauge, "gauge", GAUGES), kept)
@@ -69,10 +71,10 @@ def solve_homological(
     target: Family | None = None,
 ) -> tuple[Family, Family]:
     """kappa, and the new field, which on the words that are not kept equals `target`, or 0."""
-    spectrum, truncation = modes._spectrum, field._truncation
+    spectrum, truncation = modes._spectrum, field.rep.truncation
     # With letters alone, a word of n letters has the factor (i omega)**-n: leave that to the end.
     homogeneous = target is None and all(
-        len(code) == 1 for level in field._levels for code in level
+        len(code) == 1 for level in field.rep.levels for code in level
     )
     factor = (
         sp.S.One
@@ -80,16 +82,16 @@ def solve_homological(
         else sp.I * (spectrum.basis[0] if len(spectrum.basis) == 1 else 1)
     )
     rates = [sp.I * x / factor for x in spectrum.basis]
-    ring = ring_of(rates, field._ring, spectrum.floats, guard=_guard_bits(modes, truncation))
+    ring = ring_of(rates, field.rep.ring, spectrum.floats, guard=_guard_bits(modes, truncation))
     rate = spectrum.combinations(ring, rates)
     inverse = cache(lambda key: ring.inverse(rate(key)) if key else None)
 
     def reciprocal(code: str) -> Scalar:
         return None if kept and kept(code) else inverse(modes._key(code))
 
-    goal = truncation.empty() if target is None else target._moved(truncation, ring)
+    goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
     words = _Words(truncation, ring, reciprocal, goal)
-    graded = {n: level for n, level in enumerate(field._moved(truncation, ring)) if level}
+    graded = {n: level for n, level in enumerate(field.rep.moved(truncation, ring)) if level}
     normal, steps = normalise(words, graded, truncation.bound, gauge)
     kappa = transformed(
         words, truncation.concatenate, steps, {0: {"": ring.rational(1)}}, truncation.bound
@@ -111,7 +113,7 @@ def solve_homological(
             {w: finish(power(len(w) - offset) * lift(x)) for w, x in level.items()}
             for level in levels
         ]
-        return Family._new(truncation, final, levels)
+        return from_levels(Family, truncation, final, levels)
 
     with without_collection():
         return family(kappa, 0), family(normal, 1)
@@ -236,7 +238,7 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         return self.modes.free_symbols | self.beta.free_symbols
 
     def _edited(self, edit: Edit) -> NormalForm:
-        beta, kappa, beta_hat = (x._edited(edit) for x in (self.beta, self.kappa, self.beta_hat))
+        beta, kappa, beta_hat = (edited(x, edit) for x in (self.beta, self.kappa, self.beta_hat))
         return NormalForm(
             self.modes._after(edit), beta, kappa, beta_hat, self.gauge, keep=self.keep
         )
@@ -247,6 +249,6 @@ class NormalForm(Substitutable, StoredValue, Displayed):
 
     def _blocks(self) -> list[Block]:
         return [
-            self.kappa._table(Label("kappa", r"\kappa_w")),
-            self.beta_hat._table(Label("beta_hat", r"\widehat{\beta}_w")),
+            table_of(self.kappa, Label("kappa", r"\kappa_w")),
+            table_of(self.beta_hat, Label("beta_hat", r"\widehat{\beta}_w")),
         ]

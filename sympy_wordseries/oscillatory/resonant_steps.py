@@ -11,13 +11,14 @@ import sympy as sp
 
 from ..algebra.letters import word_label
 from ..algebra.truncation import Truncation
-from ..algebra.word import Word
+from ..algebra.word import Word, word_of
 from ..errors import WordSeriesError, brief
-from ..scalars.numbers import as_expr, digits_of
+from ..scalars.numbers import digits_of
 from ..settings import check_size, whole_number
 from ..storage import Call, Stored, StoredValue
 from ..text.display import Block, Displayed, Label, Row, formula_block, prose
 from ..text.formula import latex
+from ..text.parsing import as_expr
 from .fourier_modes import Modes, as_modes
 from .safe_steps import safe_step
 
@@ -131,7 +132,7 @@ class Resonances(StoredValue, Displayed):
         (key, j), spectrum = causes[0], self.modes._spectrum
         h = 2 * sp.pi * j / spectrum.exact_frequency(key)
         codes = sorted((self._words[key] for key, _ in causes), key=len)
-        words = tuple(Word._of(self._truncation.decode(code)) for code in codes)
+        words = tuple(word_of(self._truncation.decode(code)) for code in codes)
         return Resonance(
             h if spectrum.precision is None else h.evalf(digits_of(spectrum.precision)), words
         )

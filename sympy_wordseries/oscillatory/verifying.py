@@ -11,8 +11,8 @@ import sympy as sp
 
 from ..algebra.family import Family
 from ..progress import tracked
-from ..scalars.samples import sampled_values
 from ..scalars.trials import Trial, relative, tolerance_for
+from ..text.values import sampled_values
 from ..text.verification import Verification
 from .fourier_modes import Modes
 
@@ -28,7 +28,7 @@ def verify_coefficients(
     tables = [{word.letters: c for word, c in x.items()} for x in (beta, kappa, beta_hat)]
     exprs = [*modes.omega, *(c for table in tables for c in table.values())]
     values, tolerance = sampled_values(exprs, given), tolerance_for(exprs)
-    trial, truncation = Trial(values, (), 0), kappa._truncation
+    trial, truncation = Trial(values, (), 0), kappa.rep.truncation
     words = [tuple(truncation.decode(code)) for code in truncation.nonempty_words()]
     old, change, new = (
         dict.fromkeys([(), *words], 0)

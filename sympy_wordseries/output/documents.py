@@ -7,10 +7,21 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.vectors import combination_of
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..settings import expect
-from ..text.display import Block, Displayed, Label, Row, cell_terms, formula_block, glyphs, prose
+from ..text.display import (
+    Block,
+    Displayed,
+    Label,
+    Row,
+    blocks_of,
+    cell_terms,
+    formula_block,
+    glyphs,
+    prose,
+)
 from ..text.formula import Formula, joined, latex
 from .breaking import WIDE, breakable
 
@@ -47,7 +58,7 @@ def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> s
 
 def _blocks(result: Any, ascending: list[Any]) -> Sequence[Block]:
     if isinstance(result, Displayed):
-        return result._blocks()
+        return blocks_of(result)
     if isinstance(result, str):
         return [formula_block(prose(result))]
     if isinstance(result, Mapping):
@@ -79,7 +90,7 @@ def _label(key: Any) -> Label:
 
 def _cell(value: Any, ascending: list[Any]) -> Any:
     if hasattr(value, "_combination"):
-        return value._combination()
+        return combination_of(value)
     try:
         return (
             prose(value)

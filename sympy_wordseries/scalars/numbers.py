@@ -6,40 +6,19 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz
 from mpmath import libmp
 
-from ..errors import WordSeriesError, brief
 from ..settings import PRECISION_LOCK
-from ..text.parsing import parse
 
 # An element of a ring: int, fmpq, fmpq_mpoly, Quotient, mpf or mpc. All have + - * and truth.
 Scalar = Any
+# What a user may give for a number or a formula. Text is parsed.
+ExprLike: TypeAlias = sp.Expr | int | float | complex | Fraction | Decimal | str
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
-
-
-def as_expr(value: Any, name: str) -> sp.Expr:
-    """What a user gave as a coefficient, checked. Text is parsed, never executed."""
-    try:
-        if isinstance(value, str):
-            expr = parse(value, imaginary_unit=True)
-        else:
-            expr = parse(str(value)) if isinstance(value, Decimal) and value.is_finite() else value
-            expr = sp.sympify(expr, strict=True)
-    except WordSeriesError as error:
-        raise WordSeriesError(f"{name}: {error}") from None
-    except (sp.SympifyError, ValueError, TypeError):
-        expr = None
-    if not isinstance(expr, sp.Expr) or expr.is_Matrix or not expr.is_commutative:
-        raise WordSeriesError(
-            f"{name} must be a number or a commutative SymPy expression; got {brief(value)}."
-        )
-    if not is_finite(expr):
-        raise WordSeriesError(f"{name} must be finite; got {brief(value)}.")
-    return expr
 
 
 def is_finite(expr: Any) -> bool:

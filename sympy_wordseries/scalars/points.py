@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -15,9 +15,8 @@ from sympy.core.assumptions import assumptions, check_assumptions
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..errors import WordSeriesError, brief
 from .balls import working_bits
-from .numbers import as_expr, rationalized, to_fmpq, to_rational
+from .numbers import rationalized, to_fmpq, to_rational
 
 Point = dict[Any, Any]
 UNKNOWN = (sp.Symbol, AppliedUndef, sp.Indexed, MatrixElement)
@@ -52,43 +51,13 @@ def carried(point: Point, change: Callable[[Any], Any], unknowns: Sequence[Any])
         rest = rationalized(image).xreplace(moved)
         if len(new := unknowns_of(rest)) == 1 and rest.is_rational_function(new[0]):
             polynomial = sp.Poly(sp.numer(sp.together(rest - point[x])), new[0])
-            values = [y for y in sp.roots(polynomial, filter="R") if _allows(new[0], y)]
+            values = [y for y in sp.roots(polynomial, filter="R") if allows(new[0], y)]
             if values:
                 moved[new[0]] = max(values)
     return {x: value for x, value in moved.items() if x in unknowns}
 
 
-def as_point(value: Any, name: str, unknowns: Sequence[Any]) -> Point:
-    """A user's values for some of the unknowns, which may be given by name."""
-    if value is None:
-        return {}
-    if not isinstance(value, Mapping):
-        raise WordSeriesError(
-            f"{name} must be a dictionary from parameters to numbers; got {brief(value)}."
-        )
-    by_name, point = {str(x): x for x in unknowns}, {}
-    for key, given in value.items():
-        unknown = by_name.get(key) if isinstance(key, str) else key
-        if unknown not in unknowns:
-            namesake = " A symbol of that name has other assumptions." * (str(key) in by_name)
-            raise WordSeriesError(
-                f"{name} gives a value to {key}, which is none of the parameters "
-                f"{brief(list(unknowns))}.{namesake}"
-            )
-        number = rationalized(as_expr(given, f"{name}[{key}]"))
-        if not number.is_number:
-            raise WordSeriesError(f"{name}[{key}] must be a number; got {brief(given)}.")
-        if not _allows(unknown, number) and not _allows(
-            unknown, nudged({unknown: number})[unknown]
-        ):
-            raise WordSeriesError(
-                f"{name}[{key}] = {given} contradicts the assumptions of the symbol {key}."
-            )
-        point[unknown] = number
-    return point
-
-
-def _allows(unknown: Any, value: Any) -> bool:
+def allows(unknown: Any, value: Any) -> bool:
     facts = unknown.assumptions0 if unknown.is_Symbol else assumptions(unknown)
     return check_assumptions(value, **facts) is not False
 
@@ -98,7 +67,7 @@ def _fitted(unknown: Any, value: Any) -> Any:
     whole = sp.sign(value) * sp.ceiling(abs(value))
     wholes = (whole + n * sp.sign(value) for n in range(6))
     options = itertools.chain([value], wholes, (value * x for x in (sp.sqrt(2), sp.pi, sp.I)))
-    return next((y for x in options for y in (x, -x) if _allows(unknown, y)), sp.S.Zero)
+    return next((y for x in options for y in (x, -x) if allows(unknown, y)), sp.S.Zero)
 
 
 def nudged(point: Point, trial: int = 0) -> Point:

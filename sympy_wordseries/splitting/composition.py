@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.symbolic import Edit
+from ..algebra.symbolic import Edit, edited
 from ..errors import WordSeriesError
 from ..scalars.numbers import at_common_precision
 from ..settings import check_size, whole_number
@@ -91,7 +91,7 @@ class Composition(Splitting):
 
     def _edited(self, edit: Edit) -> Composition:
         gamma = [edit(x, "a weight") for x in self._gamma]
-        pre, base = (m and m._edited(edit) for m in (self._pre, self._base))
+        pre, base = (m and edited(m, edit) for m in (self._pre, self._base))
         base = self._base if self._base and not self._base.free_symbols else base
         return Composition(gamma, adjoint=self._alternates, base=base, pre=pre, digits=self._digits)
 

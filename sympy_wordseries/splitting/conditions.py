@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.letters import word_label
-from ..algebra.word import Word
+from ..algebra.word import Word, word_of
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.numbers import Scalar, to_rational
@@ -122,7 +122,7 @@ class OrderConditions(StoredValue, Displayed):
 
     @property
     def words(self) -> list[Word]:
-        return [Word._of(self._words.decode(code)) for code in self._codes]
+        return [word_of(self._words.decode(code)) for code in self._codes]
 
     def items(self) -> list[tuple[Word, Any]]:
         """Each condition with its word."""

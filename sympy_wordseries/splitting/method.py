@@ -10,17 +10,26 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..algebra.family import Family
-from ..algebra.lie import LieElement
-from ..algebra.symbolic import Edit, Substitutable
+from ..algebra.family import Family, LieElement
+from ..algebra.symbolic import Edit, Substitutable, edited
 from ..algebra.truncation import Truncation
 from ..errors import WordSeriesError, brief
 from ..scalars.deciding import is_zero
-from ..scalars.numbers import approximate, as_expr, rationalized
+from ..scalars.numbers import approximate, rationalized
 from ..settings import check_size, expect, listed, one_of, whole_number
 from ..storage import Call, Stored
-from ..text.display import Block, Displayed, Label, Row, formula_block, indexed_label, prose
+from ..text.display import (
+    Block,
+    Displayed,
+    Label,
+    Row,
+    blocks_of,
+    formula_block,
+    indexed_label,
+    prose,
+)
 from ..text.formula import Formula
+from ..text.parsing import as_expr
 from . import quadrature
 from .arguments import as_method
 from .files import exporting
@@ -228,7 +237,7 @@ class Splitting(Substitutable, Stored, Displayed):
             (part, *(x if x == 0 else edit(x, f"a coefficient of {part}") for x in values))
             for part, *values in self._flows
         ]
-        pre = None if self._pre is None else self._pre._edited(edit)
+        pre = None if self._pre is None else edited(self._pre, edit)
         return Splitting(stages=flows, parts=self._ordered_parts, pre=pre, digits=self._digits)
 
     def adjoint(self) -> Splitting:
@@ -379,7 +388,9 @@ class Splitting(Substitutable, Stored, Displayed):
     def _blocks(self) -> list[Block]:
         rows = [_coefficient_row(label, x) for label, x in self._named_entries()]
         title = [] if self._name is None else [formula_block(prose(self._name))]
-        pre = [] if self._pre is None else [formula_block(prose("Processor")), *self._pre._blocks()]
+        pre = (
+            [] if self._pre is None else [formula_block(prose("Processor")), *blocks_of(self._pre)]
+        )
         return [*title, Block(rows, len(rows)), *pre]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ..algebra.vectors import combination_of
 from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
 from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
@@ -99,7 +100,7 @@ class MethodReport(StoredValue, Displayed):
         }
         cells: dict[str, Cell] = {name: prose(str(x)) for name, x in facts.items() if x is not None}
         error = self.leading_error if self.exact else self.leading_error.evalf(6)
-        cells["leading error"] = error._combination()
+        cells["leading error"] = combination_of(error)
         rows = [Row(prose(name), cell) for name, cell in cells.items()]
         table = [
             Row(Label(str(n), str(n)), prose(self._judged(n, size, limit)))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..storage import Call, Stored
-from ..text.display import Block, Displayed, formula_block, prose
+from ..text.display import Block, Displayed, blocks_of, formula_block, prose
 from .method import Splitting
 
 
@@ -37,5 +37,5 @@ class Solutions(Stored, Displayed, list[Splitting]):
     def _blocks(self) -> list[Block]:
         blocks = [formula_block(prose(self.verdict))]
         for n, method in enumerate(self, 1):
-            blocks += [formula_block(prose(f"Solution {n}"))] * (len(self) > 1) + method._blocks()
+            blocks += [formula_block(prose(f"Solution {n}"))] * (len(self) > 1) + blocks_of(method)
         return blocks

@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.lie import LieElement
+from ..algebra.family import LieElement
 from ..errors import WordSeriesError, brief
 from ..scalars.exact import ExactRing
-from ..scalars.numbers import as_expr
 from ..settings import listed
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from ..storage import refuse_unless_stored
 from ..text.display import Displayed
+from ..text.parsing import as_expr
 from .realisations import Element
 from .symbols import CheckedSubstitution, require_no_namesakes, warn_of_time
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from ..algebra.family import LieElement, brackets_of
 from ..algebra.letters import subscripted
-from ..algebra.lie import LieElement, commutator_label
-from ..algebra.symbolic import Edit
+from ..algebra.lie import commutator_label
+from ..algebra.symbolic import Edit, edited
 from ..storage import Call
 from ..text.display import Block, Displayed, Label, formula_block
 from .base import System
@@ -35,7 +36,7 @@ class BracketSeries(CheckedSubstitution, Displayed):
         return self.system._unevaluated_sum(self.coefficients)
 
     def _edited(self, edit: Edit) -> BracketSeries:
-        return BracketSeries(self.system._edited(edit), self.coefficients._edited(edit))
+        return BracketSeries(edited(self.system, edit), edited(self.coefficients, edit))
 
     def _call(self) -> Call:
         return (self.system, self.coefficients), {}
@@ -43,8 +44,10 @@ class BracketSeries(CheckedSubstitution, Displayed):
     def _blocks(self) -> list[Block]:
         hamiltonian, perturbed = self.system.is_hamiltonian, hasattr(self.system, "frequencies")
         symbol = ("V" if perturbed else "H") if hamiltonian else "f"
-        terms = self.coefficients._brackets(
-            partial(subscripted, symbol), _poisson_label if hamiltonian else commutator_label
+        terms = brackets_of(
+            self.coefficients,
+            partial(subscripted, symbol),
+            _poisson_label if hamiltonian else commutator_label,
         )
         first = Label("H0", "H_0") if hamiltonian else Label("f0", r"f^{(0)}")
         return [formula_block(terms.after(first) if perturbed else terms)]

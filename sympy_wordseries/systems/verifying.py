@@ -8,8 +8,8 @@ from typing import Any
 
 from ..progress import tracked
 from ..scalars.multiprecision import Point
-from ..scalars.samples import sampled_values
 from ..scalars.trials import Function, Path, Trial, tolerance_for
+from ..text.values import sampled_values
 from ..text.verification import Verification
 from .base import Exprs, hamiltonian_field
 from .conjugacy import Conjugacy, difference

@@ -12,6 +12,7 @@ from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from ..algebra.habits import refuse_conversion
+from ..storage import printed
 from .formula import Formula, joined
 from .names import base_latex, sentence_latex
 
@@ -213,7 +214,7 @@ def _wrapped(terms: list[str]) -> list[str]:
 def _pretty_row(row: Row, margin: str, printer: Any) -> Any:
     def picture(cell: Cell) -> Any:
         if isinstance(cell, Formula):
-            return printer._print(cell.expr)
+            return printed(printer, cell.expr)
         return stringPict(joined(cell.terms(False)))
 
     right = [] if row.equals is None else [f" {row.relation.plain} ", picture(row.equals)]
@@ -262,3 +263,8 @@ class Displayed(Printable):
         width = max(map(len, lines), default=0)
         binding = prettyForm.ATOM if width < 2 else prettyForm.OPEN
         return prettyForm("\n".join(line.ljust(width) for line in lines), binding=binding)
+
+
+def blocks_of(result: Displayed) -> list[Block]:
+    """The layout of a result."""
+    return list(result._blocks())  # noqa: SLF001 (the hook of this file's class)

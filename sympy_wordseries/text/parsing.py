@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
+from ..scalars.numbers import is_finite
 
 MAX_DIGITS = 4000  # just below what Python converts between text and integers
 MAX_RADICAND_DIGITS = 200  # SymPy factors what stands under a root
@@ -277,3 +279,25 @@ def _digits(value: Any) -> float:
     bits = [max(x.p.bit_length(), x.q.bit_length()) - 1 for x in value.atoms(sp.Rational)]
     bits += [abs(x._mpf_[2] + x._mpf_[3]) for x in value.atoms(sp.Float)]
     return 0.302 * max(bits, default=0)
+
+
+def as_expr(value: object, name: str) -> sp.Expr:
+    """What a user gave as a coefficient, checked. Text is parsed, never executed."""
+    expr: Any
+    try:
+        if isinstance(value, str):
+            expr = parse(value, imaginary_unit=True)
+        else:
+            expr = parse(str(value)) if isinstance(value, Decimal) and value.is_finite() else value
+            expr = sp.sympify(expr, strict=True)
+    except WordSeriesError as error:
+        raise WordSeriesError(f"{name}: {error}") from None
+    except (sp.SympifyError, ValueError, TypeError):
+        expr = None
+    if not isinstance(expr, sp.Expr) or expr.is_Matrix or not expr.is_commutative:
+        raise WordSeriesError(
+            f"{name} must be a number or a commutative SymPy expression; got {brief(value)}."
+        )
+    if not is_finite(expr):
+        raise WordSeriesError(f"{name} must be finite; got {brief(value)}.")
+    return expr

@@ -17,7 +17,7 @@ from ...errors import WordSeriesError
 from ...scalars.floating import context_with, evaluate
 from ...scalars.numbers import approximate, rationalized, shortest_decimal
 from ...settings import one_of, whole_number
-from ...storage import FORMAT
+from ...storage import FORMAT, call_of
 
 if TYPE_CHECKING:
     from ..method import Splitting
@@ -68,7 +68,7 @@ def export(method: Splitting, format: str, digits: int | None) -> str:
 
 def as_record(method: Splitting) -> dict[str, Any]:
     """What `reading.from_record` takes."""
-    text, (args, structure) = _Lossless().doprint, method._call()
+    text, (args, structure) = _Lossless().doprint, call_of(method)
     record = method._options()
     if args and "base" not in structure:
         record |= {"gamma": [text(x) for x in args[0]]} | (

@@ -9,14 +9,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ...errors import WordSeriesError, brief
-from ...scalars.numbers import (
-    as_expr,
-    at_common_precision,
-    digits_of,
-    precision_of,
-    shortest_decimal,
-)
+from ...scalars.numbers import at_common_precision, digits_of, precision_of, shortest_decimal
 from ...settings import listed
+from ...text.parsing import as_expr
 
 SHORTEST_ROUNDED = 4  # a decimal with fewer places is taken to be exact
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import sympy as sp
 from flint import fmpq_mat
 
-from ...algebra.family import Family
-from ...algebra.lie import LieElement
+from ...algebra.family import Family, LieElement, lie_of
 from ...algebra.lyndon import expander
 from ...algebra.truncation import Level, Truncation
+from ...algebra.vectors import from_levels
 from ...errors import WordSeriesError, brief
 from ...scalars.base import Ring
 from ...scalars.deciding import is_zero
@@ -72,14 +72,14 @@ class Judge:
     def family(self, truncation: Truncation) -> Family:
         ring = ring_of(x for flow in self.flows for x in flow[1:])
         step = Sweep(self.kinds, truncation.nonempty_words()).run(ring, values_in(ring, self.flows))
-        return Family._new(truncation, ring, truncation.levels(step))
+        return from_levels(Family, truncation, ring, truncation.levels(step))
 
     def logarithm(self, truncation: Truncation) -> LieElement:
-        lie = LieElement._from_family(self.family(truncation).log())
+        lie = lie_of(self.family(truncation).log())
         order = 0 if self.method.digits is None else self._order_up_to(truncation.bound)
-        levels = [{} if 0 < n <= order else level for n, level in enumerate(lie._levels)]
+        levels = [{} if 0 < n <= order else level for n, level in enumerate(lie.rep.levels)]
         if order:
-            levels[1] = dict.fromkeys(lie._levels[1], lie._ring.rational(1))
+            levels[1] = dict.fromkeys(lie.rep.levels[1], lie.rep.ring.rational(1))
         if self.method.digits is not None and self.is_symmetric():
             levels = [level if n % 2 else {} for n, level in enumerate(levels)]
         return lie._with(levels)
@@ -222,7 +222,7 @@ class Judge:
         coordinates = {
             w: x for w, x in coordinates.items() if not self.negligible(x, verdict.limit)
         }
-        return LieElement._new(truncation, ring, truncation.levels(coordinates))
+        return from_levels(LieElement, truncation, ring, truncation.levels(coordinates))
 
     def error_norm(self, problem: str, exact: bool = False) -> Any:
         verdict = self.verdicts(problem)[-1]

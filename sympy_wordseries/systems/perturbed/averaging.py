@@ -17,7 +17,7 @@ from ...oscillatory.spectrum import Spectrum
 from ...scalars.deciding import has_real_constants, is_real
 from ...scalars.seeds import TRIGONOMETRIC
 from ...settings import one_of
-from ...storage import Call
+from ...storage import Call, call_of
 from ...text.display import Block, Displayed, definitions
 from ...text.formula import Formula
 from ...text.verification import Verification
@@ -142,7 +142,7 @@ class AveragedField(CheckedSubstitution, Displayed):
         >>> bool(ws.average([x**2 * sp.cos(t) + sp.sin(t)], x=[x], t=t, length=3).verify())
         True
         """
-        regime = self._form.assumptions, self._form.system._call()[1].get("near")
+        regime = self._form.assumptions, call_of(self._form.system)[1].get("near")
         if self._parameter is not None:
             return verify_claim(self._claim(), values, *regime)
         small = sp.Dummy("order", positive=True)  # it shows the orders, which the sum does not

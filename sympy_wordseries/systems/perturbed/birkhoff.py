@@ -11,9 +11,10 @@ from ...errors import WordSeriesError, brief
 from ...scalars.deciding import is_zero
 from ...scalars.floating import evaluate
 from ...scalars.numbers import digits_of, precision_of
-from ...scalars.points import as_point, parameters_of
+from ...scalars.points import parameters_of
 from ...scalars.series.taylor import homogeneous_parts
 from ...settings import check_size, whole_number
+from ...text.values import as_point
 from ..base import Exprs, as_canonical_variables, as_constant, as_field, as_function
 from ..symbols import require_no_namesakes
 from .perturbed_systems import PerturbedHamiltonian

@@ -11,6 +11,7 @@ import sympy as sp
 
 from ...algebra.symbolic import Edit
 from ...scalars.substitution import GuardedChange
+from ...storage import call_of
 from ...text.verification import Verification
 from ..base import Exprs, added
 from ..verifying import Claim, verify_claim
@@ -25,7 +26,7 @@ def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
     claim, parameter = _claim(form, *names), system._options["parameter"]
     if original is not None:
         claim = replace(claim, old=(original,))
-    regime = form.assumptions, system._call()[1].get("near")
+    regime = form.assumptions, call_of(system)[1].get("near")
     if claim.small or (parameter == BY_DEGREE and set(frame.backward) == set(system.variables)):
         return verify_claim(claim, values, *regime)
     return verify_claim(_claim(_with_parameter(form), *names), values, *regime, summed=claim)
@@ -48,7 +49,7 @@ def _with_parameter(form: Any) -> Any:
         scaled = {x: x0 + small * (x - x0) for x, x0 in _centre(system._frame).items()}
         perturbation = [x.subs(scaled, simultaneous=True) for x in perturbation]
         factor = small ** -(1 + system.is_hamiltonian)
-    (unperturbed, _), keywords = system._call()
+    (unperturbed, _), keywords = call_of(system)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # they were all given the first time
         marked = system._shaped([factor * x for x in perturbation])

@@ -9,8 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.family import Family, as_family
-from ...algebra.lie import LieElement
+from ...algebra.family import Family, LieElement, as_family, lie_of, require_algebra
 from ...algebra.symbolic import Edit
 from ...errors import WordSeriesError, brief
 from ...oscillatory.fourier_modes import Modes
@@ -19,12 +18,13 @@ from ...oscillatory.resonant_steps import Resonances
 from ...scalars.base import add_up
 from ...scalars.deciding import has_real_constants
 from ...scalars.numbers import precision_of, rationalized
-from ...scalars.points import Point, as_point, carried, parameters_of
+from ...scalars.points import Point, carried, parameters_of
 from ...settings import whole_number
 from ...splitting.arguments import as_method
 from ...splitting.method import Splitting
 from ...storage import Call
 from ...text.display import Block, Label, definitions
+from ...text.values import as_point
 from ..base import (
     Exprs,
     System,
@@ -106,10 +106,10 @@ class PerturbedSystem(System):
     def _prepared(self, family: Family, real: bool) -> tuple[ModalSpace, dict[str, Element], Any]:
         """The modal space, what each letter stands for in it, and the family's coefficients."""
         self._require_constant(family)
-        truncation, perturbation = family._truncation, self._perturbation
-        space, alphabet = perturbation.merged_modes(truncation.bound, family._ring)
+        truncation, perturbation = family.rep.truncation, self._perturbation
+        space, alphabet = perturbation.merged_modes(truncation.bound, family.rep.ring)
         if set(truncation.letters) != set(alphabet.parts):
-            space, alphabet = perturbation.all_modes(family._ring, depth=truncation.bound + 1)
+            space, alphabet = perturbation.all_modes(family.rep.ring, depth=truncation.bound + 1)
         if set(truncation.letters) != set(alphabet.parts):
             raise WordSeriesError(
                 f"The alphabet {brief(list(truncation.letters))} is not that of this system's "
@@ -117,7 +117,7 @@ class PerturbedSystem(System):
             )
         space.is_real &= real
         parts = {code: alphabet.parts[letter] for letter, code in truncation.codes.items()}
-        return space, parts, add_up(family._moved(truncation, space.ring))
+        return space, parts, add_up(family.rep.moved(truncation, space.ring))
 
     def _lie_sum(self, family: Family, real: bool) -> Exprs:
         space, parts, values = self._prepared(family, real)
@@ -134,7 +134,7 @@ class PerturbedSystem(System):
         family = as_family(family, "family")
         if not self.is_hamiltonian:
             return self._shaped(self._map(family, real=False))
-        family._require_algebra("The family of a Hamiltonian")
+        require_algebra(family, "The family of a Hamiltonian")
         return self._shaped(self._lie_sum(family, real=False))
 
     def _unevaluated_sum(self, coefficients: LieElement) -> Any:
@@ -172,7 +172,7 @@ class PerturbedSystem(System):
     def _modified(self, method: Splitting | str, h: Any, length: int, evaluate: bool) -> Any:
         family, real = self._of_method(modified_system, method, h, length)
         if not evaluate:
-            return BracketSeries(self, LieElement._from_family(family))
+            return BracketSeries(self, lie_of(family))
         return self._shaped(added(self._unperturbed, self._lie_sum(family, real)))
 
     def processing_map(

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ...algebra.family import Family
-from ...algebra.lie import LieElement
-from ...algebra.symbolic import Edit
+from ...algebra.family import Family, lie_of
+from ...algebra.symbolic import Edit, edited
 from ...errors import ResonanceError, WordSeriesError, brief
 from ...oscillatory.gauge import GAUGES, Graded, inverse_steps, normalise, transformed
 from ...oscillatory.normal_forms import NormalForm, normal_form
@@ -313,7 +312,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     @property
     def brackets(self) -> BracketSeries:
         """The same normal form as a sum over words, left unevaluated."""
-        return BracketSeries(self.system, LieElement._from_family(self.beta_hat))
+        return BracketSeries(self.system, lie_of(self.beta_hat))
 
     def verify(self, values: Any = None) -> Verification:
         """Check the results against the system as it was given, with numbers and mpmath alone.
@@ -341,15 +340,15 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         return dict.fromkeys(self.system.variables, advice)
 
     def _edited(self, edit: Edit) -> SystemNormalForm:
-        system = self.system._edited(edit)
+        system = edited(self.system, edit)
         if system._options != self.system._options and system._options["parameter"] is None:
             raise WordSeriesError(
                 "The parameter orders the terms. Substitute for it in .hamiltonian or "
                 ".field instead."
             )
-        edited = SystemNormalForm(system, self.length, self.gauge, keep=self.keep)
-        edited._original = original_after(edit, self._original, self.system)
-        return edited
+        result = SystemNormalForm(system, self.length, self.gauge, keep=self.keep)
+        result._original = original_after(edit, self._original, self.system)
+        return result
 
     def _call(self) -> Call:
         return (self.system, self.length, self.gauge), {"keep": self.keep}

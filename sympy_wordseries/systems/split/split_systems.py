@@ -9,9 +9,8 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.family import as_family
+from ...algebra.family import LieElement, as_family, require_algebra
 from ...algebra.letters import as_alphabet, subscripted
-from ...algebra.lie import LieElement
 from ...algebra.lyndon import bracketing
 from ...algebra.symbolic import Edit
 from ...algebra.truncation import Level, Truncation
@@ -101,15 +100,15 @@ class SplitSystem(System):
         return self._shaped(expressions(algebra.ring, element, self.variables, self._size))
 
     def _prepared(self, coefficients: WordVector) -> tuple[Fields, dict[str, Element], list[Level]]:
-        truncation = coefficients._truncation
+        truncation = coefficients.rep.truncation
         if not set(truncation.letters) <= set(self._parts):
             raise WordSeriesError(
                 f"The alphabet {list(truncation.letters)} does not match the parts "
                 f"{list(self._parts)}. Name both alike."
             )
         self._require_constant(coefficients)
-        algebra, parts = self._algebra(truncation.bound, truncation, coefficients._ring)
-        return algebra, parts, coefficients._moved(truncation, algebra.ring)
+        algebra, parts = self._algebra(truncation.bound, truncation, coefficients.rep.ring)
+        return algebra, parts, coefficients.rep.moved(truncation, algebra.ring)
 
     def _by_weight(self, coefficients: LieElement) -> list[Exprs]:
         """Standard bracketings share their inner brackets."""
@@ -130,7 +129,7 @@ class SplitSystem(System):
 
     def _as_typed(self, coefficients: LieElement, code: str) -> list[Any]:
         """A part on its own stays as the user wrote it."""
-        factor, (letter,) = coefficients._expr(code), coefficients._truncation.decode(code)
+        factor, (letter,) = coefficients.rep.expr(code), coefficients.rep.truncation.decode(code)
         return [x if factor - 1 == 0 else factor * x for x in self._parts[letter]]
 
     def _unevaluated_sum(self, coefficients: LieElement) -> Any:
@@ -143,7 +142,7 @@ class SplitSystem(System):
         family = as_family(coefficients, "coefficients")
         algebra, parts, levels = self._prepared(family)
         if self.is_hamiltonian:
-            family._require_algebra("The family of a Hamiltonian")
+            require_algebra(family, "The family of a Hamiltonian")
             element = algebra.lie_series(add_up(levels), parts)
         else:
             element = algebra.word_series(add_up(levels), parts, algebra.element(self.variables))
