@@ -157,14 +157,14 @@ def whole_number(value: Any, name: str, least: int = 0) -> int:
     return number
 
 
-def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+def one_of(value: object, name: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise WordSeriesError(f"{name} must be one of {listed}; got {brief(value)}.")
     return value
 
 
-def expect(value: Any, kind: type | tuple[type, ...], name: str, wanted: str) -> None:
+def expect(value: object, kind: type | tuple[type, ...], name: str, wanted: str) -> None:
     if not isinstance(value, kind):
         raise WordSeriesError(f"{name} must be {wanted}; got {brief(value)}.")
 

@@ -57,7 +57,7 @@ class Stored:
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return restore, (FORMAT, type(self).__name__, *self._call())
 
-    def _sympyrepr(self, printer: Any) -> str:
+    def _sympyrepr(self, printer: Printer) -> str:
         args, keywords = self._call()
         parts = [_source(arg, printer) for arg in args]
         parts += [f"{name}={_source(value, printer)}" for name, value in keywords.items()]
@@ -86,13 +86,13 @@ class StoredValue(Stored):
         return hash((type(self).__name__, _frozen(self._call())))
 
 
-def _frozen(value: Any) -> Any:
+def _frozen(value: object) -> Any:
     if isinstance(value, dict):
         return frozenset((key, _frozen(entry)) for key, entry in value.items())
     return tuple(map(_frozen, value)) if isinstance(value, (list, tuple)) else value
 
 
-def _source(value: Any, printer: Any) -> str:
+def _source(value: object, printer: Printer) -> str:
     # SymPy's printer would sort a dictionary, and drop the quotes around a string.
     if isinstance(value, str):
         return repr(value)

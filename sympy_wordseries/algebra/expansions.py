@@ -14,15 +14,23 @@ from ..progress import tracked
 from ..scalars.rings import ring_of
 from .convolution import Convolution, negated
 from .family import Family, LieElement, lie_of
-from .letters import as_alphabet
+from .letters import AlphabetLike, as_alphabet
 from .truncation import Levels, Truncation, code_of
 from .vectors import from_levels
 
 
-def bch(length: int, alphabet: Any = "AB", *, symmetric: bool = False) -> LieElement:
+def bch(length: int, alphabet: AlphabetLike = "AB", *, symmetric: bool = False) -> LieElement:
     """log(exp(A) exp(B) ...), with one factor for each letter, through words of this length.
 
     With `symmetric`, the product is exp(A/2) exp(B) exp(A/2), and likewise for more letters.
+
+    Args:
+        length: The most letters in a commutator.
+        alphabet: The letters in their order, as a string or a list.
+        symmetric: Whether to take the symmetric product.
+
+    Returns:
+        The logarithm, in the Lyndon basis.
 
     >>> ws.bch(3)
     A + B + 1/2*[A,B] + 1/12*[A,[A,B]] + 1/12*[[A,B],B]
@@ -43,8 +51,15 @@ def bch(length: int, alphabet: Any = "AB", *, symmetric: bool = False) -> LieEle
     return lie_of(from_levels(Family, algebra.truncation, algebra.ring, algebra.log(product)))
 
 
-def zassenhaus(length: int, alphabet: Any = "AB") -> dict[int, LieElement]:
+def zassenhaus(length: int, alphabet: AlphabetLike = "AB") -> dict[int, LieElement]:
     """The exponents C[n] of exp(A + B) = exp(A) exp(B) exp(C[2]) exp(C[3]) ..., up to `length`.
+
+    Args:
+        length: The last n.
+        alphabet: The letters in their order, as a string or a list.
+
+    Returns:
+        A dictionary from each n, starting at 2, to C[n].
 
     >>> ws.zassenhaus(3)
     {2: -1/2*[A,B], 3: 1/6*[A,[A,B]] - 1/3*[[A,B],B]}
@@ -61,7 +76,7 @@ def zassenhaus(length: int, alphabet: Any = "AB") -> dict[int, LieElement]:
     return exponents
 
 
-def _algebra(alphabet: Any, length: int) -> Convolution:
+def _algebra(alphabet: AlphabetLike, length: int) -> Convolution:
     letters = as_alphabet(alphabet)
     if not letters:
         raise WordSeriesError(f"alphabet must have at least one letter; got {brief(alphabet)}.")

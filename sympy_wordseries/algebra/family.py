@@ -5,17 +5,18 @@ Each converts to the other, so they share a file. The work is in `convolution` a
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
 
 from ..errors import WordSeriesError
+from ..scalars.numbers import ExprLike
 from ..settings import check_size, one_of
 from ..text.display import Block, Combination, Label, Row, prose
 from ..text.parsing import as_expr
-from .letters import Letter, Letters, word_label
+from .letters import Letter, Letters, Weights, WordLike, word_label
 from .lie import (
     commutator_label,
     dynkin_levels,
@@ -35,9 +36,18 @@ from .word import ShuffleElement, WordSum
 class Family(WordSum):
     """A coefficient for each word of a truncation. ``*`` is the convolution, in time order.
 
-    Truncate by ``length=``, by ``weights={letter: n}`` with ``weight=``, or to the factors of
-    ``words=[...]``. An operation on two families keeps the words that both have. `nonzero` lists
-    divisors that the coefficients assume but do not show; ``subs`` refuses to make one vanish.
+    Give one truncation: `length`, `words`, or `weights` with `weight`. An operation on two
+    families keeps the words that both have.
+
+    Args:
+        coefficients: A dictionary from words to coefficients, or its pairs. Other words get 0.
+        alphabet: The letters in their order, as a string or a list.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        nonzero: Divisors that the coefficients assume but do not show; ``subs`` refuses to make one
+            vanish.
 
     >>> A, B = (ws.Family({x: 1}, alphabet="AB", length=3) for x in "AB")
     >>> Z = (A.exp() * B.exp()).log()
@@ -53,14 +63,18 @@ class Family(WordSum):
 
     @property
     def alphabet(self) -> Letters:
+        """The letters, in their order."""
         return self._truncation.letters
+
+    def _letters_used(self) -> Letters:
+        return self.alphabet
 
     @property
     def length(self) -> int:
         """The length of the longest words."""
         return self._truncation.bound // min(self._truncation.weights or (1,))
 
-    def __getitem__(self, word: Any) -> Any:
+    def __getitem__(self, word: WordLike | ShuffleElement) -> sp.Expr:
         """A word's coefficient; for a sum of words, the same sum of coefficients."""
         if not isinstance(word, ShuffleElement):
             return super().__getitem__(word)
@@ -73,9 +87,26 @@ class Family(WordSum):
         )
         return algebra.ring.to_expr(algebra.ring.total(terms))
 
-    def truncated(self, length: int | None = None, **truncation: Any) -> Family:
-        """The same family on fewer words."""
-        return restricted(self, Truncation.of(self.alphabet, length, **truncation))
+    def truncated(
+        self,
+        length: int | None = None,
+        *,
+        words: Iterable[WordLike] | None = None,
+        weights: Weights | None = None,
+        weight: int | None = None,
+    ) -> Family:
+        """The same family on fewer words.
+
+        Args:
+            length: Keep the words of up to this many letters.
+            words: Or keep only these words and their factors.
+            weights: A positive whole weight for each letter; it goes with `weight`.
+            weight: Or keep the words of up to this total weight.
+
+        Returns:
+            A family on those words, all of which this one must have.
+        """
+        return restricted(self, Truncation.of(self.alphabet, length, words, weights, weight))
 
     def _operand(self, other: Any) -> Family:
         if isinstance(other, Linear):
@@ -88,8 +119,15 @@ class Family(WordSum):
         algebra, left, right = self._beside(self._operand(other))
         return self._new(algebra.truncation, algebra.ring, algebra.product(left, right))
 
-    def bracket(self, other: Any) -> Family:
-        """The commutator for the convolution."""
+    def bracket(self, other: FamilyLike | ExprLike) -> Family:
+        """The commutator for the convolution.
+
+        Args:
+            other: A family or Lie element over the same letters.
+
+        Returns:
+            ``self * other - other * self``.
+        """
         algebra, left, right = self._beside(self._operand(other))
         return self._new(algebra.truncation, algebra.ring, algebra.bracket(left, right))
 
@@ -102,7 +140,7 @@ class Family(WordSum):
             )
         return self._with(self._algebra.inverse(self._levels))
 
-    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Family:
         power = as_expr(exponent, "The exponent")
         if not power.is_Integer or (abs(power) > 1000 and self[()] == 1):
             return (power * self.log()).exp()
@@ -124,10 +162,17 @@ class Family(WordSum):
             )
         return self._with(self._algebra.log(self._levels))
 
-    def change_variables(self, kappa: Family) -> Family:
-        """The vector field, or the map, in the variables X of x = W_kappa(X)."""
-        kappa = self._operand(kappa)
-        return kappa * self * kappa.inverse()
+    def change_variables(self, kappa: FamilyLike) -> Family:
+        """The vector field, or the map, in the variables X of x = W_kappa(X).
+
+        Args:
+            kappa: The family of the change of variables.
+
+        Returns:
+            ``kappa * self * kappa.inverse()``.
+        """
+        change = self._operand(kappa)
+        return change * self * change.inverse()
 
     def in_group(self) -> bool:
         """Whether the shuffle relations hold, as far as the truncation reaches."""
@@ -138,7 +183,14 @@ class Family(WordSum):
         return Membership(self._algebra, self._levels, group=False).holds()
 
     def failing_relation(self, of: str = "group") -> ShuffleRelation | None:
-        """A shortest relation of the ``"group"`` or the ``"algebra"`` that fails, if any does."""
+        """A shortest relation of the ``"group"`` or the ``"algebra"`` that fails, if any does.
+
+        Args:
+            of: Which relations to test.
+
+        Returns:
+            The relation, or None if all hold.
+        """
         group = one_of(of, "of", ("group", "algebra")) == "group"
         return Membership(self._algebra, self._levels, group).failing_relation()
 
@@ -179,6 +231,16 @@ class BracketSum(WordSum):
 class LieElement(BracketSum):
     """Coordinates in the Lyndon basis: the word AAB stands for [A,[A,B]], and ABB for [[A,B],B].
 
+    Args:
+        coefficients: A dictionary from Lyndon words to coordinates, or its pairs.
+        alphabet: The letters in their order, as a string or a list.
+        length: Keep the words of up to this many letters.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        words: Refused, since a coordinate depends on all words with the same letters.
+        nonzero: Divisors that the coefficients assume but do not show; ``subs`` refuses to make one
+            vanish.
+
     >>> Z = ws.LieElement({"A": 1, "AAB": sp.Rational(1, 12)}, alphabet="AB", length=3)
     >>> Z
     A + 1/12*[A,[A,B]]
@@ -190,10 +252,14 @@ class LieElement(BracketSum):
 
     @property
     def alphabet(self) -> Letters:
+        """The letters, in their order."""
         return self._truncation.letters
 
+    def _letters_used(self) -> Letters:
+        return self.alphabet
+
     @classmethod
-    def _locate(cls, truncation: Truncation, word: Any) -> str:
+    def _locate(cls, truncation: Truncation, word: WordLike) -> str:
         require_all_words(truncation)
         code = truncation.locate(word)
         if not is_lyndon(code):
@@ -214,8 +280,15 @@ class LieElement(BracketSum):
         """The element of the group that this generates."""
         return self.family().exp()
 
-    def bracket(self, other: Any) -> LieElement:
-        """The commutator, again in the Lyndon basis."""
+    def bracket(self, other: FamilyLike) -> LieElement:
+        """The commutator, again in the Lyndon basis.
+
+        Args:
+            other: An element of the Lie algebra over the same letters.
+
+        Returns:
+            The Lie element [self, other].
+        """
         return lie_of(self.family().bracket(self._operand(other)))
 
     def dynkin(self) -> DynkinForm:
@@ -237,14 +310,14 @@ class LieElement(BracketSum):
     def _times(self, other: Any) -> Any:
         return self.family() * other
 
-    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Family:
         return self.family() ** exponent
 
     def _same_words(self, other: WordVector) -> bool:
         return self._truncation == other.rep.truncation
 
     def _brackets(
-        self, name: Callable[[Any], Label], bracket: Callable[[Label, Label], Label]
+        self, name: Callable[[Letter], Label], bracket: Callable[[Label, Label], Label]
     ) -> Combination:
         label = bracketing(lambda code: name(self._truncation.decode(code)[0]), bracket)
         return Combination(
@@ -259,6 +332,16 @@ class DynkinForm(BracketSum):
     """A sum of left-nested commutators: the word ABA stands for [[A,B],A].
 
     These are no basis, so compare two such sums through `lie`.
+
+    Args:
+        coefficients: A dictionary from words to the coefficients of their commutators.
+        alphabet: The letters in their order, as a string or a list.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        nonzero: Divisors that the coefficients assume but do not show; ``subs`` refuses to make one
+            vanish.
 
     >>> ws.bch(3).dynkin()
     A + B + 1/2*[A,B] - 1/12*[[A,B],A] + 1/12*[[A,B],B]
@@ -281,7 +364,7 @@ class DynkinForm(BracketSum):
         return reduce(commutator_label, map(generator_label, self._truncation.decode(code)))
 
     @classmethod
-    def _locate(cls, truncation: Truncation, word: Any) -> str:
+    def _locate(cls, truncation: Truncation, word: WordLike) -> str:
         if not (code := truncation.locate(word)):
             raise WordSeriesError("The empty word stands for no commutator. Give a longer word.")
         return code

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,26 +12,49 @@ from sympy.core.function import AppliedUndef
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.grouping import laurent_coefficients
-from ..scalars.numbers import is_finite
+from ..scalars.numbers import ExprLike, is_finite
 from ..scalars.rings import exact_ring_of
 from ..scalars.seeds import EXPONENTIAL
+from ..scalars.substitution import GuardedChange
 from ..settings import expect
 from ..text.parsing import as_expr
 from .exponential_polynomials import Solver, divided_power, integration_rule, pack, unpack
-from .family import Family, LieElement, as_family, lie_of, require_algebra
-from .letters import as_alphabet
+from .family import Family, FamilyLike, LieElement, as_family, lie_of, require_algebra
+from .letters import Weights, WordLike, as_alphabet
+from .symbolic import edited
 from .truncation import Truncation
 from .vectors import from_exprs, from_levels
 
+Rates: TypeAlias = Mapping[Any, ExprLike] | FamilyLike  # the keys are letters
+
 
 def iterated_integrals(
-    rates: Any, t: Any, length: int | None = None, *, start: Any = 0, **truncation: Any
+    rates: Rates,
+    t: sp.Symbol,
+    length: int | None = None,
+    *,
+    start: ExprLike = 0,
+    words: Iterable[WordLike] | None = None,
+    weights: Weights | None = None,
+    weight: int | None = None,
 ) -> Family:
     """The family alpha(t) with alpha' = alpha * beta(t) that is the unit at t = `start`.
 
-    `rates` is a dictionary from each letter a to lambda_a(t), or a whole family beta(t).
     Polynomials times exponentials, sines and cosines are integrated in closed form. Other
     functions go to SymPy, and what it cannot integrate stays an ``Integral``.
+
+    Args:
+        rates: A dictionary from each letter a to lambda_a(t), or a whole family beta(t), which
+            needs no truncation.
+        t: The time.
+        start: The lower limit of the integrals.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+
+    Returns:
+        The family alpha(t).
 
     >>> t = sp.Symbol("t")
     >>> alpha = ws.iterated_integrals({"a": 1, "b": sp.cos(t)}, t, length=2)
@@ -39,33 +62,58 @@ def iterated_integrals(
     t*sin(t) + cos(t) - 1
     """
     expect(t, sp.Symbol, "t", "a Symbol")
-    beta, start = _field(rates, t, length, truncation), _in_time(start, t, "start")
+    beta = _field(rates, t, length, words, weights, weight)
+    start = _in_time(start, t, "start")
     if start.has(t):
         raise WordSeriesError(f"start must not depend on {t}; got {start}.")
     if start == 0:
         return _in_closed_form(beta, t) or _by_sympy(beta, t, start)
-    shifted = _in_closed_form(beta._eval_subs(t, t + start), t)
-    return shifted._eval_subs(t, t - start) if shifted else _by_sympy(beta, t, start)
+    shifted = _in_closed_form(_shifted(beta, t, start), t)
+    return _shifted(shifted, t, -start) if shifted else _by_sympy(beta, t, start)
 
 
 def magnus(
-    rates: Any, t: Any, length: int | None = None, *, start: Any = 0, **truncation: Any
+    rates: Rates,
+    t: sp.Symbol,
+    length: int | None = None,
+    *,
+    start: ExprLike = 0,
+    words: Iterable[WordLike] | None = None,
+    weights: Weights | None = None,
+    weight: int | None = None,
 ) -> LieElement:
     """The Magnus expansion: the logarithm of `iterated_integrals`, in the Lyndon basis.
 
     Words read in time order, so for a matrix equation Y' = M(t) Y each bracket changes sign.
+
+    Args:
+        rates: A dictionary from each letter a to lambda_a(t), or a whole family beta(t), which
+            needs no truncation.
+        t: The time.
+        start: The lower limit of the integrals.
+        length: Keep the words of up to this many letters.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        words: Refused, since a coordinate depends on all words with the same letters.
+
+    Returns:
+        The Lie element log(alpha(t)).
 
     >>> t = sp.Symbol("t")
     >>> ws.magnus({"A": 1, "B": t}, t, length=3)
     t*A + t**2/2*B + t**3/12*[A,B] + t**5/240*[[A,B],B]
     """
     expect(t, sp.Symbol, "t", "a Symbol")
-    beta = _field(rates, t, length, truncation)
+    beta = _field(rates, t, length, words, weights, weight)
     require_algebra(beta, "rates")
     return lie_of(iterated_integrals(beta, t, start=start).log())
 
 
-def _in_time(value: Any, t: Any, name: str) -> Any:
+def _shifted(family: Family, t: sp.Symbol, by: sp.Expr) -> Family:
+    return edited(family, GuardedChange.subs((t, t + by), {}))
+
+
+def _in_time(value: object, t: sp.Symbol, name: str) -> sp.Expr:
     """Text uses the time by its name. A namesake would silently count as a constant."""
     expr = as_expr(value, name)
     if isinstance(value, str) and not t.is_Dummy:
@@ -82,19 +130,28 @@ def _refuse_namesakes(value: Any, t: Any, name: str) -> None:
         )
 
 
-def _field(rates: Any, t: Any, length: int | None, truncation: dict[str, Any]) -> Family:
+def _field(
+    rates: Rates,
+    t: sp.Symbol,
+    length: int | None,
+    words: Iterable[WordLike] | None,
+    weights: Weights | None,
+    weight: int | None,
+) -> Family:
     if isinstance(rates, Mapping):
-        words = Truncation.of(as_alphabet(list(rates), "rates"), length, **truncation)
+        kept = Truncation.of(as_alphabet(list(rates), "rates"), length, words, weights, weight)
         values = [_in_time(rate, t, f"The rate of {x!r}") for x, rate in rates.items()]
-        pairs = zip(words.letters, values, strict=True)
-        return from_exprs(Family, words, {c: r for x, r in pairs if (c := words.codes[x]) in words})
+        pairs = zip(kept.letters, values, strict=True)
+        return from_exprs(Family, kept, {c: r for x, r in pairs if (c := kept.codes[x]) in kept})
     beta = as_family(rates, "rates, if not a dictionary,")
     _refuse_namesakes(beta, t, "rates")
     if beta[()] != 0:
         raise WordSeriesError(
             f"rates must have 0 for the empty word; it has {brief(beta[()])}. Subtract that."
         )
-    return beta if length is None and not truncation else beta.truncated(length, **truncation)
+    if all(x is None for x in (length, words, weights, weight)):
+        return beta
+    return beta.truncated(length, words=words, weights=weights, weight=weight)
 
 
 def _in_closed_form(beta: Family, t: Any) -> Family | None:
@@ -136,7 +193,7 @@ def _in_closed_form(beta: Family, t: Any) -> Family | None:
     return from_levels(Family, beta.rep.truncation, ring, solver.solve(beta.rep.truncation, field))
 
 
-def _by_sympy(beta: Family, t: Any, start: Any) -> Family:
+def _by_sympy(beta: Family, t: sp.Symbol, start: sp.Expr) -> Family:
     truncation = beta.rep.truncation
     alpha: dict[str, Any] = {"": sp.S.One}
     for word in tracked(truncation.nonempty_words(), "Integrals"):

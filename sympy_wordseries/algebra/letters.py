@@ -49,19 +49,19 @@ def _integer(value: Any) -> int:
     return operator.index(value)
 
 
-def as_letters(value: Any) -> Letters:
+def as_letters(value: object) -> Letters:
     """A string is read one character to a letter; a lone integer is a word of one letter."""
-    if hasattr(value, "letters"):
+    if type(value) not in (str, list, tuple, int) and isinstance(value, Spelled):
         return tuple(value.letters)
     if isinstance(value, Iterable) and not isinstance(value, (set, frozenset, dict, bytes)):
         return tuple(map(as_letter, value))
     return (as_letter(value),)
 
 
-def as_alphabet(value: Any, name: str = "alphabet") -> Letters:
+def as_alphabet(value: object, name: str = "alphabet") -> Letters:
     if isinstance(value, (set, frozenset)):
         value = sorted(map(as_letter, value), key=letter_order)
-    if not isinstance(value, Iterable) and not hasattr(value, "letters"):
+    if not isinstance(value, (Iterable, Spelled)):
         raise WordSeriesError(f"{name} must be a string or a list of letters; got {brief(value)}.")
     letters = as_letters(value)
     if len(set(letters)) < len(letters):
@@ -69,7 +69,7 @@ def as_alphabet(value: Any, name: str = "alphabet") -> Letters:
     return letters
 
 
-def letter_order(letter: Letter) -> tuple[str, Any]:
+def letter_order(letter: Letter) -> tuple[str, Letter]:
     return type(letter).__name__, letter
 
 

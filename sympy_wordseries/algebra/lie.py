@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
 
 from ..errors import WordSeriesError
 from ..progress import tracked
 from ..scalars.base import add_up
 from ..text.display import Label
 from .convolution import scaled
-from .letters import letter_label, subscripted
+from .letters import Letter, letter_label, subscripted
 from .lyndon import commutator, expander, standard_split
 from .rep import Rep
 from .truncation import Level, Levels, Truncation
@@ -20,7 +19,7 @@ def commutator_label(left: Label, right: Label) -> Label:
     return Label(f"[{left.plain},{right.plain}]", f"[{left.latex},{right.latex}]")
 
 
-def generator_label(letter: Any) -> Label:
+def generator_label(letter: Letter) -> Label:
     """A name stands for itself; the mode k for the field f_k."""
     return letter_label(letter) if isinstance(letter, str) else subscripted("f", letter)
 

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..scalars.base import Ring
 from ..settings import check_size, whole_number
-from .letters import as_alphabet
+from .letters import AlphabetLike, as_alphabet
 from .truncation import Level, Truncation, code_of, index_of
 from .word import Word, word_of
 
 T = TypeVar("T")
 
 
-def lyndon_words(alphabet: Any, length: int) -> list[Word]:
+def lyndon_words(alphabet: AlphabetLike, length: int) -> list[Word]:
     """The Lyndon words of exactly this length, with letters ordered as the alphabet lists them.
+
+    Args:
+        alphabet: The letters in their order, as a string or a list.
+        length: The number of letters in each word.
+
+    Returns:
+        The words, in lexicographic order.
 
     >>> ws.lyndon_words("AB", 4)
     [AAAB, AABB, ABBB]

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..storage import call_of
+from ..scalars.substitution import Pairs
+from ..storage import Stored, call_of
 
-Pairs = list[tuple[Any, Any]]
 
+@runtime_checkable
+class HasSymbols(Protocol):
+    """What lists its own symbols, as SymPy's expressions and matrices do."""
 
-def pairs_in(args: tuple[Any, ...]) -> tuple[Pairs, bool]:
-    """The arguments of ``subs`` as pairs, and whether SymPy is free to order them."""
-    given = [args] if len(args) != 1 else args[0]
-    try:
-        pairs = [(old, new) for old, new in (given.items() if hasattr(given, "items") else given)]
-    except (TypeError, ValueError):
-        raise WordSeriesError(
-            f"subs takes (old, new), a dictionary or a list of pairs; got {args}."
-        ) from None
-    return pairs, isinstance(given, (Mapping, sp.Dict, set))
+    @property
+    def free_symbols(self) -> set[sp.Basic]: ...
 
 
 def symbols_in(value: Any) -> set[Any]:
@@ -32,9 +27,9 @@ def symbols_in(value: Any) -> set[Any]:
         value = list(value.values())
     if isinstance(value, (list, tuple)):
         return set().union(*map(symbols_in, value))
-    if hasattr(value, "free_symbols"):
+    if isinstance(value, (sp.Basic, HasSymbols)):
         return set(value.free_symbols)
-    return symbols_in(call_of(value)) if hasattr(value, "_call") else set()
+    return symbols_in(call_of(value)) if isinstance(value, Stored) else set()
 
 
 def matched(pairs: Pairs, symbols: Collection[Any], letters: Collection[str]) -> Pairs:

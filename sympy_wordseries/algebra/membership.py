@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+
+import sympy as sp
 
 from ..progress import tracked
 from ..scalars.numbers import Scalar
@@ -26,6 +27,12 @@ SLACK_BITS = 8  # floats may come from a few steps of the user's own rounded ari
 class ShuffleRelation(Stored, Displayed):
     """A relation that fails: the sum over the shuffle of two words, and what it should be.
 
+    Args:
+        left: The first word.
+        right: The second word.
+        found: The sum of the coefficients over their shuffle.
+        required: What the relation asks that sum to be.
+
     >>> relation = ws.Family({"ab": 1}, "ab", 2).failing_relation("algebra")
     >>> relation
     a shuffle b: 1
@@ -36,8 +43,8 @@ class ShuffleRelation(Stored, Displayed):
 
     left: Word
     right: Word
-    found: Any
-    required: Any
+    found: sp.Expr
+    required: sp.Expr
 
     def _call(self) -> Call:
         return (self.left, self.right, self.found, self.required), {}

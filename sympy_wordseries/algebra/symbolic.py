@@ -12,13 +12,13 @@ from sympy.printing.printer import Printer
 from sympy.sets.setexpr import SetExpr
 
 from ..errors import WordSeriesError
-from ..scalars.numbers import is_finite, rationalized
-from ..scalars.substitution import GuardedChange
+from ..scalars.numbers import ExprLike, bits_of, is_finite, rationalized
+from ..scalars.substitution import GuardedChange, HasItems, pairs_in
 from ..storage import Stored, printed
 from ..text.display import Displayed
 from .habits import Collector, FailedLimit, arguments_of, asked_by_function
-from .letters import Spelled
-from .matching import matched, pairs_in, symbols_in
+from .letters import Spelled, WordLike
+from .matching import matched, symbols_in
 
 S = TypeVar("S", bound="Substitutable")
 # Takes an expression and a phrase that says where it stands, for error messages.
@@ -60,8 +60,15 @@ class Substitutable:
     def _edited(self: S, edit: Edit) -> S:
         raise NotImplementedError
 
-    def applyfunc(self: S, function: Callable[[Any], Any]) -> S:
-        """Apply a function, such as ``sympy.trigsimp``, to each coefficient that is not zero."""
+    def applyfunc(self: S, function: Callable[[sp.Expr], ExprLike]) -> S:
+        """Apply a function, such as ``sympy.trigsimp``, to each coefficient that is not zero.
+
+        Args:
+            function: From an expression to an expression.
+
+        Returns:
+            A result of the same kind.
+        """
         return self._edited(lambda x, _: function(x))
 
     def subs(self: S, *args: Any, **options: Any) -> S:
@@ -69,6 +76,13 @@ class Substitutable:
 
         Text stands for the symbols of those names. A letter, a word, or a symbol that differs from
         one here only in its assumptions, is refused.
+
+        Args:
+            args: ``old, new``, a dictionary, or a list of pairs.
+            options: As for SymPy's ``subs``.
+
+        Returns:
+            A result of the same kind.
         """
         return self._edited(GuardedChange.subs(self._matched(args), options))
 
@@ -77,7 +91,8 @@ class Substitutable:
         pairs = matched(pairs, symbols_in(self), [str(x) for x in self._letters_used()])
         return (dict(pairs) if unordered else pairs,)
 
-    def _letters_used(self) -> Any:
+    def _letters_used(self) -> Iterable[object]:
+        """The letters or parts, which `subs` must not mistake for symbols."""
         for owner in (self, getattr(self, "modes", None)):
             for name in ("alphabet", "parts", "letters"):
                 if hasattr(owner, name):
@@ -85,15 +100,33 @@ class Substitutable:
         return ()
 
     def xreplace(self: S, rule: Any) -> S:
+        """Replace exact subexpressions in the coefficients; a pole is a `ResonanceError`.
+
+        Args:
+            rule: A dictionary from old to new expressions.
+
+        Returns:
+            A result of the same kind.
+        """
         if given := arguments_of(sp.nsimplify):
             options = ("constants", "tolerance", "full", "rational", "rational_conversion")
             return self.nsimplify(*(given[name] for name in options))
-        if not hasattr(rule, "items"):  # such as SymPy's Transform
+        if not isinstance(rule, HasItems):  # such as SymPy's Transform
             return self.applyfunc(lambda x: x.xreplace(rule))
         return self._edited(GuardedChange.xreplace(rule))
 
     def evalf(self: S, n: int = 15, subs: Any = None, **options: Any) -> S:
-        bits = sp.Float(1, n)._prec
+        """Evaluate each coefficient in floating point.
+
+        Args:
+            n: The number of digits.
+            subs: A dictionary of values to put in first.
+            options: As for SymPy's ``evalf``.
+
+        Returns:
+            A result of the same kind.
+        """
+        bits = bits_of(sp.Float(1, n))
         change = subs is not None and GuardedChange.subs(self._matched((subs,)), {}, bits)
         return (self._edited(change) if change else self).applyfunc(
             lambda x: (
@@ -106,24 +139,35 @@ class Substitutable:
     n = evalf
 
     def expand(self: S, *args: Any, **hints: Any) -> S:
+        """The result with ``sympy.expand`` applied to each coefficient, with these arguments."""
         return self.applyfunc(lambda x: x.expand(*args, **hints))
 
     def simplify(self: S, **options: Any) -> S:
+        """The result with ``sympy.simplify`` applied to each coefficient, with these arguments."""
         return self.applyfunc(lambda x: sp.simplify(x, **options))
 
     def factor(self: S, *args: Any, **options: Any) -> S:
+        """The result with ``sympy.factor`` applied to each coefficient, with these arguments."""
         return self.applyfunc(lambda x: sp.factor(x, *args, **options))
 
     def collect(self: S, *args: Any, **options: Any) -> S:
-        """``sympy.collect`` on each coefficient."""
+        """The result with ``sympy.collect`` applied to each coefficient, with these arguments."""
         return self.applyfunc(lambda x: sp.collect(x, *args, **options))
 
     def nsimplify(self: S, *args: Any, **options: Any) -> S:
-        """``sympy.nsimplify`` on each coefficient."""
+        """The result with ``sympy.nsimplify`` applied to each coefficient, with these arguments."""
         return self.applyfunc(lambda x: sp.nsimplify(x, *args, **options))
 
     def limit(self: S, *args: Any, **options: Any) -> S:
-        """The limit of each coefficient, as in ``.limit(x, 0)``. All must be finite."""
+        """The limit of each coefficient, as in ``.limit(x, 0)``. All must be finite.
+
+        Args:
+            args: The symbol, the point and, if wanted, the side.
+            options: As for SymPy's ``limit``.
+
+        Returns:
+            A result of the same kind.
+        """
 
         def limit(x: Any, place: str) -> Any:
             value = x.limit(*args, **options)
@@ -175,8 +219,8 @@ class Linear(Stored, Displayed, sp.Expr):
     def __getitem__(self, word: Any) -> Any:
         raise NotImplementedError
 
-    def coeff(self, word: Any) -> Any:  # type: ignore[override]
-        """The same as indexing by the word."""
+    def coeff(self, word: WordLike) -> sp.Expr:  # type: ignore[override]
+        """The coefficient of `word`: the same as indexing by it."""
         return self[word]
 
     def __add__(self, other: Any) -> Any:
@@ -222,11 +266,11 @@ class Linear(Stored, Displayed, sp.Expr):
     def _eval_power(self, exponent: Any) -> Any:
         return self**exponent
 
-    def _code(self, printer: Any) -> str:
+    def _code(self, printer: Printer) -> str:
         """For ``lambdify``: a dictionary from words, as the constructors read it."""
         return dictionary_code(self.items(), printer)  # type: ignore[attr-defined]
 
-    def _pythoncode(self, printer: Any) -> str:
+    def _pythoncode(self, printer: Printer) -> str:
         return self._code(printer)
 
     _numpycode = _mpmathcode = _lambdacode = _pythoncode
@@ -269,14 +313,16 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
     def _eval_Integral(self, *limits: Any, **options: Any) -> Any:
         return self.applyfunc(lambda x: sp.integrate(x, *limits, **options))
 
-    def diff(self, *symbols: Any, **options: Any) -> Any:
+    def diff(self: S, *symbols: Any, **options: Any) -> S:
+        """The derivative of each coefficient by `symbols`, with the `options` of ``sympy.diff``."""
         return self.applyfunc(lambda x: x.diff(*symbols, **options))
 
-    def series(self, *args: Any, **options: Any) -> Any:
-        """Each coefficient's series, without the order term."""
+    def series(self: S, *args: Any, **options: Any) -> S:
+        """Each coefficient's series, without the order term; the arguments are SymPy's."""
         return self.applyfunc(lambda x: x.series(*args, **options).removeO())
 
-    def doit(self, **hints: Any) -> Any:
+    def doit(self: S, **hints: Any) -> S:
+        """The result with integrals and the like evaluated, by the `hints` of SymPy's ``doit``."""
         return self.applyfunc(lambda x: x.doit(**hints))
 
     def _eval_derivative(self, symbol: Any) -> Any:
@@ -290,26 +336,36 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
         return self._edited(GuardedChange.subs((old, new), {}))
 
     def _eval_func(self, function: Any) -> Any:
-        if function not in (sp.exp, sp.log) or not hasattr(self, function.__name__):
+        method = getattr(self, function.__name__, None) if function in (sp.exp, sp.log) else None
+        if method is None:
             raise WordSeriesError(
                 f"{function} is not defined on this {type(self).__name__}: a Family has exp and "
                 f"log, and a LieElement has exp. For each coefficient, use .applyfunc({function})."
             )
-        return getattr(self, function.__name__)()
+        return method()
 
     def could_extract_minus_sign(self) -> Any:
-        """SymPy's odd and even functions ask this first, and would then stay unevaluated."""
+        """SymPy's odd and even functions ask this first, and would then stay unevaluated.
+
+        :meta private:
+        """
         return self._refuse() if asked_by_function() else False
 
     def __rpow__(self, base: Any) -> Any:
         return self._eval_func(sp.exp) if base is sp.E else self._refuse()
 
     def is_meromorphic(self, x: Any, a: Any) -> Any:
-        """Sends ``sympy.limit`` on to `leadterm`."""
+        """Sends ``sympy.limit`` on to `leadterm`.
+
+        :meta private:
+        """
         return True if arguments_of(sp.Limit.doit) else None
 
     def leadterm(self, x: Any, logx: Any = None, cdir: Any = 0) -> Any:
-        """For ``sympy.limit``: the limit, as the coefficient of the power 0."""
+        """For ``sympy.limit``: the limit, as the coefficient of the power 0.
+
+        :meta private:
+        """
         given = arguments_of(sp.Limit.doit) or self._refuse()
         original, symbol, point, side = given["self"].args
         whole = original if isinstance(original, Symbolic) else original.doit()
@@ -319,7 +375,10 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
             return None, FailedLimit(error)
 
     def getO(self) -> Any:
-        """How ``sympy.collect`` begins."""
+        """How ``sympy.collect`` begins.
+
+        :meta private:
+        """
         given = arguments_of(sp.collect)
         if given and (given["func"] or not given["evaluate"]):
             raise WordSeriesError(
@@ -332,7 +391,7 @@ class Symbolic(Substitutable, Linear, SetExpr):  # type: ignore[misc]
         return (rule[self] if self in rule else self.xreplace(rule)), True
 
     def _eval_evalf(self, precision: int) -> Any:
-        return self.applyfunc(lambda x: x._evalf(precision))
+        return self.applyfunc(lambda x: x._evalf(precision))  # noqa: SLF001 (evalf in bits)
 
     def _eval_simplify(self, **options: Any) -> Any:
         return self.simplify(**options)
@@ -349,4 +408,5 @@ def _evaluated(expr: Any) -> Any:
     return result
 
 
-sp.Basic._constructor_postprocessor_mapping[Linear] = {"Add": [_evaluated], "Mul": [_evaluated]}
+_POSTPROCESSORS = sp.Basic._constructor_postprocessor_mapping  # noqa: SLF001 (SymPy's only hook)
+_POSTPROCESSORS[Linear] = {"Add": [_evaluated], "Mul": [_evaluated]}

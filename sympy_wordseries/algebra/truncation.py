@@ -8,7 +8,7 @@ one character for each letter, which Python concatenates and hashes quickly.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,7 @@ from ..scalars.numbers import Scalar
 from ..scalars.quotient import term_count
 from ..scalars.sizes import SMALL, multiply
 from ..settings import check_size, expect, listed, whole_number
-from .letters import Letter, Letters, as_letter, as_letters, word_label
+from .letters import Letter, Letters, Weights, WordLike, as_letter, as_letters, word_label
 
 FIRST_CODE = ord("A")
 BYTES_PER_PRODUCT = 300
@@ -46,10 +46,10 @@ class Truncation:
     def of(
         cls,
         letters: Letters,
-        length: Any = None,
-        words: Any = None,
-        weights: Any = None,
-        weight: Any = None,
+        length: int | None = None,
+        words: Iterable[WordLike] | None = None,
+        weights: Weights | None = None,
+        weight: int | None = None,
     ) -> Truncation:
         """From the arguments that public functions share."""
         if [length, words, weight].count(None) != 2 or (weights is None) != (weight is None):
@@ -129,7 +129,7 @@ class Truncation:
         ordered = sorted(self._members)
         return [[code for code in ordered if len(code) == n] for n in range(self.bound + 1)]
 
-    def spelling(self, word: Any) -> Letters:
+    def spelling(self, word: WordLike) -> Letters:
         """A letter of the alphabet also stands for the word that has only that letter."""
         if isinstance(word, (str, tuple)) and len(word) != 1 and _is_letter(word, self.codes):
             if all(part in self.codes for part in word):
@@ -140,7 +140,7 @@ class Truncation:
             return (word,)
         return as_letters(word)
 
-    def encode(self, word: Any) -> str:
+    def encode(self, word: WordLike) -> str:
         letters = self.spelling(word)
         try:
             return "".join([self.codes[letter] for letter in letters])
@@ -150,7 +150,7 @@ class Truncation:
                 f"{brief(list(self.letters))}. Spell it as a list of those letters."
             ) from None
 
-    def locate(self, word: Any) -> str:
+    def locate(self, word: WordLike) -> str:
         code = self.encode(word)
         if code not in self:
             bounds = ", ".join(f"{name}={brief(x)}" for name, x in self.keywords().items())

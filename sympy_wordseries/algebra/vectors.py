@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from ..progress import tracked
 from ..scalars.base import Ring
 from ..scalars.deciding import is_zero
 from ..scalars.exact import ExactRing
-from ..scalars.numbers import Scalar
+from ..scalars.numbers import ExprLike, Scalar
 from ..scalars.rings import canonical, ring_of
 from ..scalars.substitution import GuardedChange
 from ..settings import listed
@@ -21,12 +21,14 @@ from ..text.display import Block, Combination, Label, formula_block
 from ..text.formula import Formula, RingFormula
 from ..text.parsing import as_expr
 from .convolution import Convolution
-from .letters import Letters, as_alphabet, word_label
+from .letters import AlphabetLike, Letters, Weights, WordLike, as_alphabet, word_label
 from .rep import Rep
 from .symbolic import Edit, Linear, Opaque, Symbolic
 from .truncation import Levels, Truncation
 
 V = TypeVar("V", bound="WordVector")
+# What a user may give: a dictionary from words, its pairs, or a word or sum of words.
+Coefficients: TypeAlias = Mapping[Any, ExprLike] | Iterable[tuple[WordLike, ExprLike]] | Linear
 
 
 class WordVector(Symbolic):
@@ -36,18 +38,18 @@ class WordVector(Symbolic):
     _truncation: Truncation
     _ring: Ring
     _levels: Levels
-    _given: dict[str, Any]  # expressions as the user wrote them, or factored or expanded them
+    _given: dict[str, sp.Expr]  # expressions as the user wrote them, or factored or expanded them
 
     def __new__(
         cls: type[V],
-        coefficients: Any,
-        alphabet: Any = None,
+        coefficients: Coefficients,
+        alphabet: AlphabetLike | Opaque | None = None,
         length: int | None = None,
         *,
-        words: Any = None,
-        weights: Any = None,
+        words: Iterable[WordLike] | None = None,
+        weights: Weights | None = None,
         weight: int | None = None,
-        nonzero: Any = (),
+        nonzero: Iterable[ExprLike] = (),
     ) -> V:
         if isinstance(alphabet, Opaque):
             truncation = alphabet.value
@@ -63,7 +65,7 @@ class WordVector(Symbolic):
         pairs: Iterable[tuple[Any, Any]],
         nonzero: Iterable[Any] = (),
     ) -> V:
-        given: dict[str, Any] = {}
+        given: dict[str, sp.Expr] = {}
         for word, value in pairs:
             code = cls._locate(truncation, word)
             expr = as_expr(value, f"The coefficient of {brief(word)}")
@@ -72,7 +74,7 @@ class WordVector(Symbolic):
 
     @classmethod
     def _from_exprs(
-        cls: type[V], truncation: Truncation, given: dict[str, Any], nonzero: Iterable[Any] = ()
+        cls: type[V], truncation: Truncation, given: dict[str, sp.Expr], nonzero: Iterable[Any] = ()
     ) -> V:
         ring = ring_of(given.values(), nonzero=nonzero)
         values = {code: ring(given[code]) for code in tracked(given, "Coefficients")}
@@ -85,14 +87,15 @@ class WordVector(Symbolic):
         truncation: Truncation,
         ring: Ring,
         levels: Levels,
-        given: dict[str, Any] | None = None,
+        given: dict[str, sp.Expr] | None = None,
     ) -> V:
         obj = sp.Expr.__new__(cls)
-        obj._truncation, obj._ring, obj._levels, obj._given = truncation, ring, levels, given or {}
+        obj._truncation, obj._ring = truncation, ring  # noqa: SLF001 (a new instance)
+        obj._levels, obj._given = levels, given or {}  # noqa: SLF001 (a new instance)
         return obj
 
     @classmethod
-    def _locate(cls, truncation: Truncation, word: Any) -> str:
+    def _locate(cls, truncation: Truncation, word: WordLike) -> str:
         return truncation.locate(word)
 
     @property
@@ -127,7 +130,8 @@ class WordVector(Symbolic):
             return Formula(self._given[code])
         return RingFormula(self._ring, self._value(code))
 
-    def __getitem__(self, word: Any) -> Any:
+    def __getitem__(self, word: WordLike) -> sp.Expr:
+        """The coefficient of `word`. A word outside the truncation is an error."""
         return self._expr(self._locate(self._truncation, word))
 
     def items(self) -> list[tuple[Any, sp.Expr]]:
@@ -169,13 +173,13 @@ class WordVector(Symbolic):
         algebra, left, right = self._beside(self._operand(other))
         return self._new(algebra.truncation, algebra.ring, algebra.add(left, right))
 
-    def _scaled(self, factor: Any) -> Any:
+    def _scaled(self, factor: object) -> Any:
         expr = as_expr(factor, "A factor")
         algebra = Convolution(self._truncation, ring_of([expr], self._ring))
         levels = self._moved(self._truncation, algebra.ring)
         return self._new(self._truncation, algebra.ring, algebra.scale(levels, algebra.ring(expr)))
 
-    def _divided(self, divisor: Any) -> Any:
+    def _divided(self, divisor: object) -> Any:
         return self._scaled(reciprocal(divisor))
 
     def _edited(self: V, edit: Edit) -> V:
@@ -191,7 +195,8 @@ class WordVector(Symbolic):
         return self._from_exprs(self._truncation, exprs, nonzero)
 
     @property
-    def free_symbols(self) -> set[Any]:
+    def free_symbols(self) -> set[sp.Basic]:
+        """The symbols in the coefficients."""
         ring = self._ring
         if not isinstance(ring, ExactRing):
             return set()
@@ -277,7 +282,7 @@ def combination_of(vector: WordVector) -> Combination:
     return vector._combination()  # noqa: SLF001 (this file's class)
 
 
-def reciprocal(divisor: Any) -> Any:
+def reciprocal(divisor: object) -> Any:
     expr = as_expr(divisor, "A divisor")
     if is_zero(expr):
         raise WordSeriesError(f"Cannot divide by {expr}, which is zero.")

@@ -13,20 +13,24 @@ from ..errors import WordSeriesError
 from ..memory import require_memory
 from ..progress import tracked
 from ..scalars.base import add_up
+from ..scalars.substitution import pairs_in
 from ..settings import check_size, whole_number
 from ..storage import Call
 from ..text.display import Block, formula_block
 from .convolution import negated, scaled
-from .letters import Letters, as_letters, letter_order, word_label
-from .matching import matched, pairs_in
+from .letters import Letter, Letters, WordLike, as_letters, letter_order, word_label
+from .matching import matched
 from .shuffles import shuffle_codes, shuffle_size
 from .symbolic import Linear, rebuilder
 from .truncation import BYTES_PER_PRODUCT, Level, Truncation
-from .vectors import WordVector, pairs_of
+from .vectors import Coefficients, WordVector, pairs_of
 
 
 class Word(Linear, sp.AtomicExpr):
     """A string of letters: names, integers or tuples of integers. ``*`` concatenates.
+
+    Args:
+        letters: A list of letters, or a string with one letter for each character.
 
     >>> ws.Word("ab") * ws.Word("c")
     abc
@@ -39,17 +43,18 @@ class Word(Linear, sp.AtomicExpr):
     __slots__ = ("_letters",)
     _letters: Letters
 
-    def __new__(cls, letters: Any = ()) -> Word:
+    def __new__(cls, letters: WordLike = ()) -> Word:
         return cls._of(as_letters(letters))
 
     @classmethod
     def _of(cls, letters: Letters) -> Word:
         obj = sp.AtomicExpr.__new__(cls)
-        obj._letters = letters
+        obj._letters = letters  # noqa: SLF001 (a new instance)
         return obj
 
     @property
     def letters(self) -> Letters:
+        """The letters, as a tuple."""
         return self._letters
 
     def __len__(self) -> int:
@@ -67,10 +72,11 @@ class Word(Linear, sp.AtomicExpr):
         """The reversed word, times -1 for each letter."""
         return self._element().antipode()
 
-    def items(self) -> list[tuple[Word, Any]]:
+    def items(self) -> list[tuple[Word, sp.Expr]]:
+        """The one pair of this word and the coefficient 1, as a sum of words lists it."""
         return [(self, sp.S.One)]
 
-    def __getitem__(self, word: Any) -> Any:
+    def __getitem__(self, word: WordLike) -> sp.Expr:
         return self._element()[word]
 
     def _element(self) -> ShuffleElement:
@@ -87,16 +93,24 @@ class Word(Linear, sp.AtomicExpr):
 
     def _times(self, other: Any) -> Any:
         if isinstance(other, Word):
-            return Word._of(self._letters + other._letters)
+            return Word._of(self._letters + other.letters)
         return self._element() * other
 
-    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Word:
         count = whole_number(exponent, "The power of a word")
         check_size(count * len(self), "letters")
         return Word._of(self._letters * count)
 
     def subs(self, *args: Any, **options: Any) -> Any:
-        """Replace factors that are given as words; see `ShuffleElement.subs`."""
+        """Replace factors that are given as words; see `ShuffleElement.subs`.
+
+        Args:
+            args: ``old, new``, a dictionary, or a list of pairs.
+            options: As for SymPy's ``subs``.
+
+        Returns:
+            A word if the result is one, and else a sum of words.
+        """
         pairs, unordered = pairs_in(args)
         matched([x for x in pairs if isinstance(x[0], str)], (), [str(x) for x in self._letters])
         pairs = [
@@ -113,6 +127,10 @@ class Word(Linear, sp.AtomicExpr):
 
     @property
     def precedence(self) -> int:
+        """How tightly the word binds, for SymPy's printers.
+
+        :meta private:
+        """
         return PRECEDENCE["Mul" if len(self) > 1 else "Atom"]
 
     @property
@@ -126,7 +144,7 @@ class Word(Linear, sp.AtomicExpr):
         return self.class_key(), (1, (self._hashable_content(),)), sp.S.One.sort_key(), sp.S.One
 
     def __eq__(self, other: object) -> bool:
-        return self._letters == other._letters if isinstance(other, Word) else NotImplemented
+        return self._letters == other.letters if isinstance(other, Word) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(frozenset([self._letters]))  # that of the sum with this one word
@@ -159,6 +177,9 @@ class ShuffleElement(WordSum):
 
     No alphabet or truncation is attached, so a word that does not occur has the coefficient 0.
 
+    Args:
+        coefficients: A dictionary from words to coefficients, its pairs, or one word.
+
     >>> x = ws.ShuffleElement({"ab": 2, "c": 1})
     >>> x.antipode()
     -c + 2*ba
@@ -168,13 +189,13 @@ class ShuffleElement(WordSum):
 
     __slots__ = ()
 
-    def __new__(cls, coefficients: Any = ()) -> ShuffleElement:
+    def __new__(cls, coefficients: Coefficients = ()) -> ShuffleElement:
         pairs = [(Word(word), x) for word, x in pairs_of(coefficients)]
         letters = (letter for word, _ in pairs for letter in word.letters)
         longest = max((len(word) for word, _ in pairs), default=0)
         return cls._from_pairs(_truncation(letters, longest), pairs)
 
-    def __getitem__(self, word: Any) -> Any:
+    def __getitem__(self, word: WordLike) -> sp.Expr:
         letters = self._truncation.spelling(word)
         if len(letters) > self._truncation.bound or not set(letters) <= set(
             self._truncation.letters
@@ -187,7 +208,7 @@ class ShuffleElement(WordSum):
         levels = [{code[::-1]: x for code, x in level.items()} for level in self._levels]
         return self._with([negated(level) if n % 2 else level for n, level in enumerate(levels)])
 
-    def deconcatenation(self) -> dict[tuple[Word, Word], Any]:
+    def deconcatenation(self) -> dict[tuple[Word, Word], sp.Expr]:
         """The coproduct, as the coefficient of each pair of words."""
         return {pair: x for word, x in self.items() for pair in word.deconcatenations()}
 
@@ -195,6 +216,13 @@ class ShuffleElement(WordSum):
         """Substitute in the coefficients, and replace each factor that is given as a `Word`.
 
         Factors are found from the left. The words of a dictionary are all replaced at once.
+
+        Args:
+            args: ``old, new``, a dictionary, or a list of pairs.
+            options: As for SymPy's ``subs``.
+
+        Returns:
+            The new sum of words.
 
         >>> a, b = ws.Word("a"), ws.Word("b")
         >>> (a * b).subs(a, a + b)
@@ -280,13 +308,19 @@ class ShuffleElement(WordSum):
         return (self._stored_pairs(),), {}
 
 
-def _truncation(letters: Iterable[Any], longest: int) -> Truncation:
+def _truncation(letters: Iterable[Letter], longest: int) -> Truncation:
     ordered: Letters = tuple(sorted(set(letters), key=letter_order))
     return Truncation(ordered, longest)
 
 
-def shuffle(*factors: Any) -> ShuffleElement:
+def shuffle(*factors: WordLike | ShuffleElement) -> ShuffleElement:
     """The shuffle product of words, or of sums of words.
+
+    Args:
+        factors: Words, in any spelling, or sums of words.
+
+    Returns:
+        The sum of all interleavings; the empty word if there is no factor.
 
     >>> ws.shuffle("ab", "a")
     2*aab + aba
@@ -300,5 +334,5 @@ def shuffle(*factors: Any) -> ShuffleElement:
                 f"shuffle takes words and sums of words; got a {type(factor).__name__}."
             )
         element = factor if isinstance(factor, ShuffleElement) else Word(as_letters(factor))
-        result = result._bilinear(element, shuffled=True)
+        result = result._bilinear(element, shuffled=True)  # noqa: SLF001 (this file's class)
     return result

@@ -7,12 +7,13 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.vectors import combination_of
+from ..algebra.vectors import WordVector, combination_of
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..settings import expect
 from ..text.display import (
     Block,
+    Cell,
     Displayed,
     Label,
     Row,
@@ -41,10 +42,20 @@ _KEEP_WITH_NEXT = r"\par\nobreak\vspace{3pt}\hrule\csname @itempenalty\endcsname
 _ALLOW_PAGE_BREAKS = r"\csname @itempenalty\endcsname=0"
 
 
-def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> str:
+def to_latex(
+    result: object, standalone: bool = False, *, ascending: sp.Symbol | Iterable[sp.Symbol] = ()
+) -> str:
     r"""Any result, expression, equation, column or dictionary, as a fragment or a whole document.
 
-    It needs only amsmath and amssymb. Sums are ordered by their degree in the symbols `ascending`.
+    It needs only amsmath and amssymb.
+
+    Args:
+        result: What to typeset.
+        standalone: Whether to write a whole document.
+        ascending: Symbols by whose rising degree sums are ordered.
+
+    Returns:
+        The LaTeX source.
 
     >>> print(ws.to_latex(ws.bch(2)))
     % Needs \usepackage{amsmath,amssymb}
@@ -56,7 +67,7 @@ def to_latex(result: Any, standalone: bool = False, *, ascending: Any = ()) -> s
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
 
 
-def _blocks(result: Any, ascending: list[Any]) -> Sequence[Block]:
+def _blocks(result: object, ascending: list[sp.Symbol]) -> Sequence[Block]:
     if isinstance(result, Displayed):
         return blocks_of(result)
     if isinstance(result, str):
@@ -88,8 +99,8 @@ def _label(key: Any) -> Label:
     return prose(key) if isinstance(key, str) else Label(str(key), latex(key))
 
 
-def _cell(value: Any, ascending: list[Any]) -> Any:
-    if hasattr(value, "_combination"):
+def _cell(value: Any, ascending: list[sp.Symbol]) -> Cell:
+    if isinstance(value, WordVector):
         return combination_of(value)
     try:
         return (

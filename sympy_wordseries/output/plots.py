@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import WordSeriesError
 from ..settings import expect, listed
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
 
 
 def _pyplot() -> Any:
@@ -25,17 +29,30 @@ def _pyplot() -> Any:
 def plot_energy_error(
     system: PerturbedHamiltonian,
     method: Splitting | str,
-    x0: Any,
-    h: Any,
+    x0: ArrayLike,
+    h: ArrayLike,
     time: float,
     *,
     length: int = 1,
     flows: Any = None,
-    ax: Any = None,
-) -> Any:
-    """The energy error at a time against the step sizes `h`, on Matplotlib axes that it returns.
+    ax: Axes | None = None,
+) -> Axes:
+    """The energy error at a time against the step sizes `h`.
 
     Circles mark the resonances of words of up to `length` letters.
+
+    Args:
+        system: The Hamiltonian.
+        method: A splitting method, or its name in the catalogue.
+        x0: The initial state.
+        h: The step sizes.
+        time: When the error is measured.
+        length: The most letters in a resonant word.
+        flows: The flows of the parts, as for `PerturbedHamiltonian.integrate`.
+        ax: Matplotlib axes to draw on; by default, new ones.
+
+    Returns:
+        The axes.
 
     >>> q, p = sp.symbols("q p")
     >>> osc = ws.PerturbedHamiltonian((p**2 + 100 * q**2) / 2, q**3, q=[q], p=[p])
@@ -80,14 +97,26 @@ def plot_energy_error(
 def plot_drift(
     system: PerturbedHamiltonian,
     method: Splitting | str,
-    x0: Any,
-    h: Any,
+    x0: ArrayLike,
+    h: float,
     time: float,
     *,
     lengths: Sequence[int] = (1, 2),
     flows: Any = None,
-) -> Any:
-    """The change of H and of each modified Hamiltonian along a run; returns their axes.
+) -> Sequence[Axes]:
+    """The change of H and of each modified Hamiltonian along a run.
+
+    Args:
+        system: The Hamiltonian.
+        method: A splitting method, or its name in the catalogue.
+        x0: The initial state.
+        h: The step size.
+        time: The end of the run.
+        lengths: The word length of each modified Hamiltonian.
+        flows: The flows of the parts, as for `PerturbedHamiltonian.integrate`.
+
+    Returns:
+        The Matplotlib axes, one for each Hamiltonian.
 
     >>> q, p = sp.symbols("q p")
     >>> osc = ws.PerturbedHamiltonian((p**2 + 100 * q**2) / 2, q**3, q=[q], p=[p])
@@ -96,7 +125,7 @@ def plot_drift(
     """
     import numpy as np
 
-    from ..systems.stepping import step_counts
+    from ..systems.stepping import step_counts  # loads NumPy
 
     expect(system, PerturbedHamiltonian, "system", "a PerturbedHamiltonian")
     energies = {"$H$": system.hamiltonian}

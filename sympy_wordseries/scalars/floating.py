@@ -13,7 +13,7 @@ from mpmath import libmp
 from ..errors import WordSeriesError, brief
 from .balls import accurate_parts
 from .base import K, Ring, add_up
-from .numbers import Scalar, approximate, decimal_value, digits_of, rationalized
+from .numbers import Scalar, approximate, bits_of, decimal_value, digits_of, float_of, rationalized
 from .seeds import Needs
 
 
@@ -39,9 +39,9 @@ def evaluate(expr: Any, bits: int) -> Any:
     if not all(part.is_Number and part.is_finite for part in parts):
         raise WordSeriesError(f"{brief(expr)} has no finite numerical value.")
     # A Float of one bit is SymPy's way to say that the terms cancelled completely.
-    if not any(x.is_Float and x._prec > 1 for x in parts) and any(parts):
+    if not any(x.is_Float and bits_of(x) > 1 for x in parts) and any(parts):
         raise WordSeriesError(f"{brief(expr)} cancels too far to be evaluated. Simplify it.")
-    real, imaginary = (context.mpf(x._mpf_) if x.is_Float and x._prec > 1 else 0 for x in parts)
+    real, imaginary = (context.mpf(x._mpf_) if x.is_Float and bits_of(x) > 1 else 0 for x in parts)
     return context.mpc(real, imaginary) if imaginary else context.mpf(real)
 
 
@@ -69,7 +69,7 @@ class FloatRing(Ring):
         if not x:
             return sp.S.Zero
         x = self.trimmed(x, self.precision)
-        real, imaginary = (sp.Float._new(y._mpf_, self.precision) for y in (x.real, x.imag))
+        real, imaginary = (float_of(y._mpf_, self.precision) for y in (x.real, x.imag))
         return real + imaginary * sp.I if x.imag else real
 
     def rational(self, numerator: int, denominator: int = 1) -> Scalar:

@@ -49,7 +49,7 @@ class Generators:
         self.opaque = {i for i, seed in enumerate(self.seeds) if not _is_understood(seed)}
         self.may_vanish = {i for i in self.opaque if _may_vanish(self.seeds[i])}
         self.constrained: set[int] = set()
-        self._relations: list[tuple[int, int, Any]] = []
+        self.relations: list[tuple[int, int, Any]] = []
         self._factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
 
     def index(self, seed: Seed) -> int | None:
@@ -60,9 +60,9 @@ class Generators:
         return any(degrees[i] > 0 for i in indices)
 
     def reduce(self, polynomial: Any) -> Any:
-        if self._relations:
+        if self.relations:
             degrees = polynomial.degrees()
-            for index, degree, relation in self._relations:
+            for index, degree, relation in self.relations:
                 if degrees[index] >= degree:
                     check_reduction(polynomial, relation)
                     polynomial %= relation
@@ -70,7 +70,7 @@ class Generators:
         return polynomial
 
     def impose(self, index: int, relation: Any) -> None:
-        self._relations.insert(0, (index, int(relation.degrees()[index]), relation))
+        self.relations.insert(0, (index, int(relation.degrees()[index]), relation))
         self.constrained.add(index)
 
     def unscaled(self) -> Generators:
@@ -78,8 +78,8 @@ class Generators:
         plain, scaled = copy.copy(self), list(self.scale_polynomials)
         plain.scales, plain.scale_polynomials = [sp.S.One] * len(self.seeds), {}
         plain.roots = dict(zip(self.seeds, self.gens, strict=True))
-        plain._relations = [x for x in self._relations if not self.uses(x[2], scaled)]
-        plain.constrained = {index for index, _, _ in plain._relations}
+        plain.relations = [x for x in self.relations if not self.uses(x[2], scaled)]
+        plain.constrained = {index for index, _, _ in plain.relations}
         plain.radicands = {i: x for i, x in self.radicands.items() if i in plain.constrained}
         return plain
 

@@ -18,7 +18,18 @@ from ..settings import PRECISION_LOCK
 Scalar = Any
 # What a user may give for a number or a formula. Text is parsed.
 ExprLike: TypeAlias = sp.Expr | int | float | complex | Fraction | Decimal | str
+MpfParts = tuple[int, int, int, int]
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+
+
+def bits_of(number: sp.Float) -> int:
+    """The precision of a Float."""
+    return number._prec  # noqa: SLF001 (SymPy has no public name for it)
+
+
+def float_of(parts: MpfParts, precision: int) -> sp.Float:
+    """The Float of mpmath's (sign, mantissa, exponent, bits)."""
+    return sp.Float._new(parts, precision)  # noqa: SLF001 (Float() would check and round again)
 
 
 def is_finite(expr: Any) -> bool:
@@ -42,7 +53,7 @@ def to_fmpq(number: Any) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
 
-def dyadic(parts: tuple[int, Any, int, int]) -> fmpq:
+def dyadic(parts: MpfParts) -> fmpq:
     """The exact value of mpmath's (sign, mantissa, exponent, bits)."""
     sign, mantissa, exponent, _ = parts
     return fmpq(fmpz(-int(mantissa) if sign else int(mantissa))) * fmpq(2) ** int(exponent)
@@ -54,11 +65,11 @@ def decimal_value(number: sp.Float) -> Fraction:
 
 
 def shortest_decimal(number: sp.Float) -> Decimal:
-    return _shortest_decimal(number._mpf_, number._prec)
+    return _shortest_decimal(number._mpf_, bits_of(number))
 
 
 @lru_cache(maxsize=4096)
-def _shortest_decimal(parts: tuple[int, Any, int, int], precision: int) -> Decimal:
+def _shortest_decimal(parts: MpfParts, precision: int) -> Decimal:
     low, high = 1, libmp.repr_dps(precision) + 1
     while low < high:
         digits = (low + high) // 2
@@ -75,13 +86,13 @@ def rationalized(expr: Any) -> Any:
 
 def precision_of(*exprs: Any) -> int | None:
     """Bits of the most precise Float, as SymPy itself combines them; None when all is exact."""
-    return max((x._prec for expr in exprs for x in expr.atoms(sp.Float)), default=None)
+    return max((bits_of(x) for expr in exprs for x in expr.atoms(sp.Float)), default=None)
 
 
 def at_common_precision(exprs: Sequence[Any]) -> list[Any]:
     """So that 0.1 loses nothing when it is added to a number of 30 digits."""
     precision = precision_of(*exprs) or 0
-    floats = {x for expr in exprs for x in expr.atoms(sp.Float) if x._prec < precision}
+    floats = {x for expr in exprs for x in expr.atoms(sp.Float) if bits_of(x) < precision}
     longer = {x: to_float(decimal_value(x), precision) for x in floats}
     return [expr.xreplace(longer) for expr in exprs]
 
@@ -92,7 +103,7 @@ def digits_of(precision: int) -> int:
 
 def to_float(number: Any, precision: int) -> sp.Float:
     parts = libmp.from_rational(int(number.numerator), int(number.denominator), precision, "n")
-    return sp.Float._new(parts, precision)
+    return float_of(parts, precision)
 
 
 def approximate(expr: Any, digits: int, max_digits: int) -> Any:

@@ -12,7 +12,7 @@ from sympy.core.assumptions import failing_assumptions
 from sympy.core.function import UndefinedFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from .numbers import rationalized
+from .numbers import bits_of, rationalized
 
 ATTEMPTS = 600
 
@@ -68,6 +68,6 @@ def sample_function(call: Any, near: Any, attempt: int, random: Random) -> Any:
 def holds_at(relation: Any, values: Mapping[Any, Any]) -> bool:
     numbers = {x: value for x, value in values.items() if not isinstance(x, UndefinedFunction)}
     gap = rationalized(with_functions(relation.lhs - relation.rhs, values)).subs(numbers).evalf(40)
-    if not gap.is_finite or (gap.is_Float and gap._prec < 10):
+    if not gap.is_finite or (gap.is_Float and bits_of(gap) < 10):
         return False
     return bool(gap != 0 if relation.rel_op == "!=" else gap.is_real and relation.func(gap, 0))

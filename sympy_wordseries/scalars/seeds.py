@@ -18,7 +18,7 @@ import sympy as sp
 from flint import fmpz
 
 from ..errors import WordSeriesError, brief
-from .numbers import NOT_FINITE, decimal_value
+from .numbers import NOT_FINITE, bits_of, decimal_value
 
 FREE = "free"  # a symbol, or any expression taken as independent of the rest
 EXPONENTIAL = "exponential"  # exp(base)
@@ -78,7 +78,7 @@ class Needs:
             if expr.is_Rational:
                 continue
             if expr.is_Float:
-                self.note_precision(expr._prec)
+                self.note_precision(bits_of(expr))
             elif expr.is_Add or expr.is_Mul:
                 pending += expr.args
             elif expr.is_Pow and expr.exp.is_Integer:
@@ -90,7 +90,7 @@ class Needs:
     def _scan_atom(self, atom: Any) -> list[Any]:
         self.trigonometric |= isinstance(atom, TRIGONOMETRIC)
         for number in atom.atoms(sp.Float):
-            self.note_precision(number._prec)
+            self.note_precision(bits_of(number))
         cofactor, powers = decompose(atom)
         for seed, exponent in powers:
             self.include(seed, exponent)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import sympy as sp
 
@@ -14,6 +14,27 @@ from .numbers import is_finite, precision_of, rationalized
 from .rings import ring_of
 
 Pairs = list[tuple[Any, Any]]
+
+
+@runtime_checkable
+class HasItems(Protocol):
+    """A dictionary of any kind; SymPy's ``Dict`` is no ``Mapping``."""
+
+    def items(self) -> Iterable[tuple[Any, Any]]: ...
+
+
+def pairs_in(args: tuple[Any, ...]) -> tuple[Pairs, bool]:
+    """The arguments of ``subs`` as pairs, and whether SymPy is free to order them."""
+    given = [args] if len(args) != 1 else args[0]
+    try:
+        pairs = [
+            (old, new) for old, new in (given.items() if isinstance(given, HasItems) else given)
+        ]
+    except (TypeError, ValueError):
+        raise WordSeriesError(
+            f"subs takes (old, new), a dictionary or a list of pairs; got {args}."
+        ) from None
+    return pairs, isinstance(given, (Mapping, sp.Dict, set))
 
 
 class GuardedChange:
@@ -35,12 +56,8 @@ class GuardedChange:
     @classmethod
     def subs(cls, args: tuple[Any, ...], options: dict[str, Any], bits: int = 0) -> GuardedChange:
         """From the arguments of SymPy's ``subs``, which orders a dictionary in its own way."""
-        given = [args] if len(args) != 1 else args[0]
-        unordered = isinstance(given, (Mapping, sp.Dict, set))
+        pairs, unordered = pairs_in(args)
         try:
-            pairs = [
-                (old, new) for old, new in (given.items() if hasattr(given, "items") else given)
-            ]
             return cls(
                 lambda x, rule: x.subs(dict(rule) if unordered else rule, **options), pairs, bits
             )
@@ -50,7 +67,7 @@ class GuardedChange:
             ) from None
 
     @classmethod
-    def xreplace(cls, rule: Mapping[Any, Any]) -> GuardedChange:
+    def xreplace(cls, rule: HasItems) -> GuardedChange:
         return cls(lambda x, pairs: x.xreplace(dict(pairs)), list(rule.items()))
 
     def __call__(self, expr: Any, place: str) -> Any:

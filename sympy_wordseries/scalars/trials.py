@@ -16,6 +16,7 @@ import sympy as sp
 from ..errors import ResonanceError
 from .floating import context_with
 from .multiprecision import SHAKE_BITS, Point, Program
+from .numbers import bits_of
 from .samples import with_functions
 
 NODE_BITS = 100  # the small parameter is a few times 2**-NODE_BITS
@@ -28,7 +29,7 @@ Path = Callable[[Any], Point]  # from the small parameter
 
 def tolerance_for(exprs: Sequence[Any]) -> float:
     """Floats must agree in three fifths of the digits of the shortest."""
-    bits = min((x._prec for expr in exprs for x in expr.atoms(sp.Float)), default=None)
+    bits = min((bits_of(x) for expr in exprs for x in expr.atoms(sp.Float)), default=None)
     return EXACT_TOLERANCE if bits is None else max(2 ** (-0.6 * bits), EXACT_TOLERANCE)
 
 

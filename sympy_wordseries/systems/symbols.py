@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from ..algebra.matching import Pairs, pairs_in, symbols_in
+from ..algebra.matching import symbols_in
 from ..algebra.symbolic import Substitutable
 from ..errors import WordSeriesError, brief
+from ..scalars.substitution import Pairs, pairs_in
 from ..storage import StoredValue, refuse_unless_stored
 
 S = TypeVar("S", bound="CheckedSubstitution")

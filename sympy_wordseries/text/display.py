@@ -5,14 +5,15 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import sympy as sp
 from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
+from sympy.printing.printer import Printer
 
-from ..algebra.habits import refuse_conversion
-from ..storage import printed
+from ..storage import Stored, printed
+from .conversion import refuse_conversion
 from .formula import Formula, joined
 from .names import base_latex, sentence_latex
 
@@ -21,6 +22,7 @@ TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of
 LINE_WIDTH = 95  # in glyphs
 
 
+@runtime_checkable
 class Cell(Protocol):
     """A sum whose terms are written only when they are asked for."""
 
@@ -99,7 +101,7 @@ def formula_block(cell: Cell) -> Block:
 
 def definitions(*rows: tuple[Label, Any], joint: str = "=") -> Block:
     """Named values; each is a cell or an expression."""
-    cells = [Row(name, x if hasattr(x, "terms") else Formula(x)) for name, x in rows]
+    cells = [Row(name, x if isinstance(x, Cell) else Formula(x)) for name, x in rows]
     return Block(cells, len(cells), joint)
 
 
@@ -211,7 +213,7 @@ def _wrapped(terms: list[str]) -> list[str]:
     return [joined(lines[0]), *(joined(["", *line]).lstrip() for line in lines[1:])]
 
 
-def _pretty_row(row: Row, margin: str, printer: Any) -> Any:
+def _pretty_row(row: Row, margin: str, printer: Printer) -> Any:
     def picture(cell: Cell) -> Any:
         if isinstance(cell, Formula):
             return printed(printer, cell.expr)
@@ -229,7 +231,7 @@ class Displayed(Printable):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         for name in () if issubclass(cls, (sp.Basic, list)) else ("__float__", "atoms"):
-            if not hasattr(cls, name) and hasattr(cls, "_call"):
+            if issubclass(cls, Stored) and name not in dir(cls):
                 setattr(cls, name, refuse_conversion)
 
     def _blocks(self) -> Sequence[Block]:
@@ -247,13 +249,13 @@ class Displayed(Printable):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return str(self)
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: Printer) -> str:
         return as_latex(self._blocks())
 
-    def _pretty(self, printer: Any) -> Any:
+    def _pretty(self, printer: Printer) -> Any:
         lines = []
         for block in self._blocks():
             rows = [*([Row(*block.heading)] if block.heading else []), *block.rows]
