@@ -103,7 +103,7 @@ def _two_factors(truncation: Truncation) -> LieElement:
         values = [_goldberg(rows[i].tolist()) for i in first]
         denominators[n] = math.lcm(*(int(x.q) for x in values))
         batches.append((rows, np.array([int(x * denominators[n]) for x in values], object)[kind]))
-    coordinates = lyndon_coordinates(batches, 2)
+    coordinates: dict[str, Any] = lyndon_coordinates(batches, 2)
     levels = truncation.levels({w: fmpq(x, denominators[len(w)]) for w, x in coordinates.items()})
     return from_levels(LieElement, truncation, ring_of(), levels)
 

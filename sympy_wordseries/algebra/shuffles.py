@@ -6,11 +6,12 @@ import math
 from collections import Counter
 
 from ..scalars.base import add_up
+from ..scalars.numbers import Scalar
 
 
-def shuffle_codes(left: str, right: str) -> dict[str, int]:
+def shuffle_codes(left: str, right: str) -> dict[str, Scalar]:
     """Shuffles of ever longer suffixes, with equal words merged at each step."""
-    row = [{right[j:]: 1} for j in range(len(right) + 1)]
+    row: list[dict[str, Scalar]] = [{right[j:]: 1} for j in range(len(right) + 1)]
     for i in reversed(range(len(left))):
         row[-1] = {left[i:]: 1}
         for j in reversed(range(len(right))):

@@ -40,7 +40,7 @@ class Arithmetic(Ring):
         self.needs, self.precision, self.guard = needs, needs.precision, guard
         self.generators, self.context = generators, generators.context
 
-    def __call__(self, expr: Any) -> Scalar:
+    def __call__(self, expr: sp.Expr) -> Scalar:
         try:
             return self.tidy(self._convert(expr, {}))
         except ZeroDivisionError:
@@ -80,7 +80,7 @@ class Arithmetic(Ring):
     def rational(self, numerator: int, denominator: int = 1) -> Scalar:
         return fmpq(numerator, denominator)
 
-    def polynomial(self, x: Scalar) -> Any:
+    def polynomial(self, x: Scalar) -> fmpq_mpoly:
         return x if type(x) is fmpq_mpoly else self.context.constant(x)
 
     def parts(self, x: Scalar) -> tuple[Any, Denominator]:
@@ -108,7 +108,7 @@ class Arithmetic(Ring):
                 denominator[factor] = power
         return Quotient(numerator, denominator) if denominator else numerator
 
-    def _divided(self, numerator: Any, factor: Factor) -> Any:
+    def _divided(self, numerator: fmpq_mpoly, factor: Factor) -> Any:
         if len(numerator) == 1 or numerator.total_degree() > MAX_QUOTIENT_DEGREE * factor.degree:
             return None  # (z**n - 1)/(z - 1) is shorter as it is
         if factor.constrained or factor.degree > MAX_FACTORED_DEGREE:  # FLINT's test would be dense
@@ -124,7 +124,7 @@ class Arithmetic(Ring):
             return super().merge(parts)
         return {key: x for key, x in add_up(parts).items() if x}
 
-    def require_nonzero(self, polynomial: Any) -> None:
+    def require_nonzero(self, polynomial: fmpq_mpoly) -> None:
         if not polynomial:
             raise ZeroDivisorError("A divisor is zero. Choose other values.")
 
@@ -152,9 +152,9 @@ class Arithmetic(Ring):
         context, number = context_with(self.precision + self.guard), x.leading_coefficient()
         return x / number * dyadic((context.mpf(int(number.p)) / int(number.q))._mpf_)
 
-    def _reciprocal(self, polynomial: Any) -> Scalar:
+    def _reciprocal(self, polynomial: fmpq_mpoly) -> Scalar:
         unit = self.generators.leading_number(polynomial)
-        result = self.generators.field.inverse(unit)
+        result: Any = self.generators.field.inverse(unit)
         content, factors = factorized(self.generators.reduce(polynomial * result))
         result = result / content
         for factor, power in factors:
@@ -169,7 +169,7 @@ class Arithmetic(Ring):
         return result
 
     def magnitude(self, x: Scalar) -> Any:
-        def size(polynomial: Any) -> Any:
+        def size(polynomial: fmpq_mpoly) -> Any:
             total = sum(map(abs, polynomial.coeffs()), fmpq())
             return context_with(53).mpf(int(total.p)) / int(total.q)
 
@@ -193,7 +193,7 @@ class Arithmetic(Ring):
 
         return apply
 
-    def composed(self, polynomial: Any, images: list[Scalar]) -> Scalar:
+    def composed(self, polynomial: fmpq_mpoly, images: list[Scalar]) -> Scalar:
         """Substitute on FLINT; a spare variable for each fraction stands for its denominator."""
         if polynomial.is_constant():
             return polynomial.leading_coefficient() if polynomial else 0
@@ -211,13 +211,13 @@ class Arithmetic(Ring):
             )
             one = self.polynomial(1)
             for i in fractions:
-                factors = images[i].denominator
+                factors = self.parts(images[i])[1]
                 numerators.append(Quotient(one, {}).numerator_over(factors))
                 denominator *= Quotient(one, {f: k * int(degrees[i]) for f, k in factors.items()})
         return polynomial.compose(*numerators, ctx=self.context) * denominator
 
 
-def factorized(polynomial: Any) -> tuple[fmpq, list[tuple[Any, int]]]:
+def factorized(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[Any, int]]]:
     if polynomial.total_degree() <= MAX_FACTORED_DEGREE:
         content, factors = polynomial.factor()
         return content, [(factor, int(power)) for factor, power in factors]

@@ -34,7 +34,7 @@ def working_bits(bits: int) -> Iterator[None]:
             ctx.prec = before
 
 
-def enclosure(expr: Any, point: Point, bits: int) -> acb | None:
+def enclosure(expr: sp.Expr, point: Point, bits: int) -> acb | None:
     """A finite ball that holds the value at the point, or None. A float counts as its decimal."""
     with working_bits(bits):
         try:
@@ -44,7 +44,7 @@ def enclosure(expr: Any, point: Point, bits: int) -> acb | None:
     return ball if ball.is_finite() else None
 
 
-def enclosures(expr: Any, point: Point) -> Iterator[acb]:
+def enclosures(expr: sp.Expr, point: Point) -> Iterator[acb]:
     """Ever tighter balls around the value at the point."""
     balls = (enclosure(expr, point, bits) for bits in PRECISIONS)
     return (ball for ball in balls if ball is not None)
@@ -70,7 +70,7 @@ def accurate_parts(number: Any, bits: int) -> tuple[arb, arb] | None:
     return (arb(), arb()) if tiny else None
 
 
-def _ball(expr: Any, known: dict[Any, acb]) -> acb:
+def _ball(expr: sp.Expr, known: dict[Any, acb]) -> acb:
     if expr not in known:
         known[expr] = _computed(expr, known)
     return known[expr]

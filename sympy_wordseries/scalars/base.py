@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
+import sympy as sp
+
 from ..memory import watch_memory
 from .numbers import Scalar
 from .quotient import Quotient
@@ -25,10 +27,10 @@ class Ring:
     precision: int | None = None  # bits that results are rounded to; None in an exact ring
     guard: int = 0  # further bits carried while computing
 
-    def __call__(self, expr: Any) -> Scalar:
+    def __call__(self, expr: sp.Expr) -> Scalar:
         raise NotImplementedError
 
-    def to_expr(self, x: Scalar) -> Any:
+    def to_expr(self, x: Scalar) -> sp.Expr:
         raise NotImplementedError
 
     def rational(self, numerator: int, denominator: int = 1) -> Scalar:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import sympy as sp
 from flint import fmpq_mpoly
 
 from .base import Ring
@@ -16,7 +17,7 @@ from .seeds import Needs
 
 
 def differential_ring(
-    exprs: Iterable[Any], variables: Sequence[Any], depth: int, *rings: Ring
+    exprs: Iterable[sp.Expr], variables: Sequence[sp.Expr], depth: int, *rings: Ring
 ) -> ExactRing:
     """A ring that holds the expressions with their derivatives up to the order `depth`."""
     needs, found = Needs(), [*variables, *exprs]
@@ -34,7 +35,7 @@ def differential_ring(
 class Derivation:
     """The partial derivative with respect to one symbol. Results are raw: tidy them."""
 
-    def __init__(self, ring: ExactRing, variable: Any) -> None:
+    def __init__(self, ring: ExactRing, variable: sp.Expr) -> None:
         self.ring, self.variable = ring, variable
         generators = ring.generators
         self._values = {
@@ -60,7 +61,7 @@ class Derivation:
                 result = result - slope * Quotient(x.numerator * power, {factor: 1})
         return result * Quotient(one, x.denominator)
 
-    def _of_polynomial(self, polynomial: Any) -> Scalar:
+    def _of_polynomial(self, polynomial: fmpq_mpoly) -> Scalar:
         if self._plain is not None:
             return polynomial.derivative(self._plain)
         degrees = polynomial.degrees()

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from flint import fmpz_poly
+from flint import fmpq_mpoly, fmpz_poly
 
 Factors = list[tuple[Any, int]]
 
@@ -34,7 +34,7 @@ def regrouped(factors: Factors, exponentials: Collection[int]) -> Factors:
 
 
 def uncancelled(
-    numerator: Any, below: Factors, exponentials: Collection[int]
+    numerator: fmpq_mpoly, below: Factors, exponentials: Collection[int]
 ) -> tuple[Any, Factors] | None:
     """The fraction with its sines made whole again, if that halves a long numerator.
 
@@ -64,7 +64,7 @@ def uncancelled(
     return best if 2 * len(best[0]) <= len(numerator) else None
 
 
-def _cyclotomic(context: Any, direction: tuple[int, ...], n: int) -> Any:
+def _cyclotomic(context: Any, direction: tuple[int, ...], n: int) -> fmpq_mpoly:
     coefficients = fmpz_poly.cyclotomic(n).coeffs()
     lowest = [max(-d, 0) * (len(coefficients) - 1) for d in direction]
     return context.from_dict(
@@ -85,7 +85,7 @@ def _largest_group(present: set[int]) -> set[int]:
 
 
 def _recognise(
-    polynomial: Any, exponentials: Collection[int]
+    polynomial: fmpq_mpoly, exponentials: Collection[int]
 ) -> tuple[tuple[int, ...], int] | None:
     """The monomial z, by its exponents, and n, if this is the nth cyclotomic polynomial in z."""
     degrees = polynomial.degrees()

@@ -18,7 +18,7 @@ from .rings import exact_ring_of
 Plain = Literal["real", "positive"] | None  # what symbols are, where their assumptions allow it
 
 
-def is_zero(expr: Any) -> bool | None:
+def is_zero(expr: sp.Expr) -> bool | None:
     """True if it vanishes for all values of its symbols; False if for some it does not."""
     expr = sp.sympify(expr)
     if expr.is_Rational or expr.is_Float:
@@ -33,7 +33,7 @@ def is_zero(expr: Any) -> bool | None:
     return vanishes(expr, cancels)
 
 
-def is_real(expr: Any, symbols: Plain = None) -> bool | None:
+def is_real(expr: sp.Expr, symbols: Plain = None) -> bool | None:
     """True if it is real wherever it is finite; False if it is real only where it is 0."""
     expr = assuming(rationalized(sp.sympify(expr)), symbols)
     if expr.is_number:
@@ -90,7 +90,7 @@ REAL_ON_THE_REALS = (
 )
 
 
-def is_positive(expr: Any, symbols: Plain = None) -> bool | None:
+def is_positive(expr: sp.Expr, symbols: Plain = None) -> bool | None:
     """True if it is positive for all values of its symbols; False if it is for none."""
     expr = assuming(rationalized(sp.sympify(expr)), symbols)
     if expr.is_number:
@@ -107,7 +107,7 @@ def is_positive(expr: Any, symbols: Plain = None) -> bool | None:
     return False if is_zero(expr) else None
 
 
-def sign_at(expr: Any, point: Point) -> int | None:
+def sign_at(expr: sp.Expr, point: Point) -> int | None:
     """1, 0 or -1 at the point, a value for each symbol. None if not real there, or not decided."""
     expr = sp.sympify(expr)
     point = {x: rationalized(sp.sympify(value)) for x, value in point.items()}
@@ -125,7 +125,7 @@ def sign_at(expr: Any, point: Point) -> int | None:
     return (1 if ball.real > 0 else -1) if _is_real_number(value) else None
 
 
-def assuming(expr: Any, symbols: Plain) -> Any:
+def assuming(expr: Any, symbols: Plain) -> sp.Expr:
     """With each symbol real, or positive, unless its own assumptions decide that already."""
     if symbols is None:
         return expr

@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import acb, fmpq
+import sympy as sp
+from flint import acb, fmpq, fmpq_mpoly
 
 from ..errors import WordSeriesError, brief
 from .arithmetic import Arithmetic, ZeroDivisorError
@@ -37,7 +38,7 @@ class ExactRing(Arithmetic):
     def writer(self) -> Writer:
         return Writer(self, lambda expr: vanishes(expr, cancels) is True)
 
-    def to_expr(self, x: Scalar) -> Any:
+    def to_expr(self, x: Scalar) -> sp.Expr:
         if self.precision is None and type(x) in (int, fmpq):
             return to_rational(x)
         return self.writer.expression(x)
@@ -49,7 +50,7 @@ class ExactRing(Arithmetic):
         doubtful = self._doubtful(self.parts(x)[0])
         return doubtful is not None and vanishes(doubtful, cancels) is True
 
-    def require_nonzero(self, polynomial: Any) -> None:
+    def require_nonzero(self, polynomial: fmpq_mpoly) -> None:
         """A divisor that is zero at every sample is refused, even if no proof is found."""
         super().require_nonzero(polynomial)
         doubtful = self._doubtful(polynomial)
@@ -62,7 +63,7 @@ class ExactRing(Arithmetic):
                 "zero. Simplify it, or choose other values."
             )
 
-    def _doubtful(self, polynomial: Any) -> Any:
+    def _doubtful(self, polynomial: fmpq_mpoly) -> sp.Expr | None:
         """As an expression, if it may be zero by an identity that the ring does not know."""
         generators = self.generators
         suspects = generators.opaque if len(polynomial) > 1 else generators.may_vanish
@@ -70,7 +71,7 @@ class ExactRing(Arithmetic):
             return None
         return rationalized(generators.as_expr(polynomial))
 
-    def _is_nonzero_at_sample(self, polynomial: Any) -> bool:
+    def _is_nonzero_at_sample(self, polynomial: fmpq_mpoly) -> bool:
         balls: dict[int, Any] = {
             i: self._ball(i) for i, degree in enumerate(polynomial.degrees()) if degree > 0
         }
@@ -106,7 +107,7 @@ class ExactRing(Arithmetic):
         return self.mapping(source, images)
 
 
-def cancels(expr: Any) -> bool:
+def cancels(expr: sp.Expr) -> bool:
     """Whether arithmetic alone, with the relations among the generators, makes it zero."""
     needs = Needs({IMAGINARY_UNIT: Fraction(1)})
     try:

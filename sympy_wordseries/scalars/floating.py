@@ -55,7 +55,7 @@ class FloatRing(Ring):
         self.needs = Needs(precision=precision)
         self.context = context_with(precision + guard)
 
-    def __call__(self, expr: Any) -> Scalar:
+    def __call__(self, expr: sp.Expr) -> Scalar:
         return evaluate(expr, self.context.prec)
 
     def trimmed(self, x: Scalar, bits: int) -> Scalar:
@@ -65,7 +65,7 @@ class FloatRing(Ring):
         parts = (y._mpf_ if self.context.mag(y) > floor else libmp.fzero for y in (x.real, x.imag))
         return self.context.make_mpc(tuple(libmp.mpf_pos(y, bits, "n") for y in parts))
 
-    def to_expr(self, x: Scalar) -> Any:
+    def to_expr(self, x: Any) -> sp.Expr:
         if not x:
             return sp.S.Zero
         x = self.trimmed(x, self.precision)
@@ -78,7 +78,7 @@ class FloatRing(Ring):
     def inverse(self, x: Scalar) -> Scalar:
         return self.context.one / x
 
-    def magnitude(self, x: Scalar) -> Any:
+    def magnitude(self, x: Any) -> Any:
         return abs(x)
 
     def lifter(self, source: Ring) -> Callable[[Scalar], Scalar]:

@@ -8,7 +8,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import sympy as sp
-from flint import fmpq_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
@@ -55,11 +55,11 @@ class Generators:
     def index(self, seed: Seed) -> int | None:
         return self.seeds.index(seed) if seed in self.roots else None
 
-    def uses(self, polynomial: Any, indices: Iterable[int]) -> bool:
+    def uses(self, polynomial: fmpq_mpoly, indices: Iterable[int]) -> bool:
         degrees = polynomial.degrees() if indices else ()
         return any(degrees[i] > 0 for i in indices)
 
-    def reduce(self, polynomial: Any) -> Any:
+    def reduce(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         if self.relations:
             degrees = polynomial.degrees()
             for index, degree, relation in self.relations:
@@ -69,7 +69,7 @@ class Generators:
                     degrees = polynomial.degrees()
         return polynomial
 
-    def impose(self, index: int, relation: Any) -> None:
+    def impose(self, index: int, relation: fmpq_mpoly) -> None:
         self.relations.insert(0, (index, int(relation.degrees()[index]), relation))
         self.constrained.add(index)
 
@@ -83,12 +83,12 @@ class Generators:
         plain.radicands = {i: x for i, x in self.radicands.items() if i in plain.constrained}
         return plain
 
-    def factor(self, polynomial: Any) -> Factor:
+    def factor(self, polynomial: fmpq_mpoly) -> Factor:
         """The one object that stands for this polynomial in denominators."""
         constrained = self.uses(polynomial, self.constrained)
         return self._factors.setdefault(str(polynomial), Factor(polynomial, constrained))
 
-    def as_expr(self, polynomial: Any) -> Any:
+    def as_expr(self, polynomial: fmpq_mpoly) -> sp.Expr:
         """Term by term, with no care for looks or speed."""
         values = [x * scale for x, scale in zip(self.expressions, self.scales, strict=True)]
         terms = [
@@ -98,7 +98,7 @@ class Generators:
         ]
         return sp.Add(*terms)
 
-    def leading_number(self, polynomial: Any) -> Any:
+    def leading_number(self, polynomial: fmpq_mpoly) -> Any:
         """The algebraic number that multiplies the leading monomial in the other generators."""
         numbers = self.field.relations
         if not self.uses(polynomial, numbers):
@@ -122,7 +122,7 @@ class Generators:
         return None
 
 
-def is_named_number(base: Any) -> bool:
+def is_named_number(base: sp.Expr) -> bool:
     return base is sp.TribonacciConstant or isinstance(base, sp.CRootOf)
 
 
@@ -170,7 +170,7 @@ def _is_canonical(argument: Any) -> bool:
     return all(x.is_Atom or (x.is_Pow and x.base.is_Symbol and x.exp.is_Integer) for x in factors)
 
 
-def _is_plain_exponent(exponent: Any) -> bool:
+def _is_plain_exponent(exponent: sp.Expr) -> bool:
     """Not so in exp(1/(1 + a)) exp(a/(1 + a)) = e, or in exp(i pi n)**2 = 1 for an integer n."""
     symbols = exponent.free_symbols
     if symbols and exponent.has(sp.pi) and all(x.is_rational for x in symbols):

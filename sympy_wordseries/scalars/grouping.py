@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from flint import fmpq_mpoly
+
 from .arithmetic import Arithmetic
 from .numbers import Scalar
 from .quotient import Quotient
 from .sizes import check_grouping
 
 
-def grouped(polynomial: Any, indices: Sequence[int]) -> dict[tuple[int, ...], Any]:
+def grouped(polynomial: fmpq_mpoly, indices: Sequence[int]) -> dict[tuple[int, ...], Any]:
     """The coefficient of each monomial in the generators with these indices."""
     if not indices:
         return {(): polynomial}

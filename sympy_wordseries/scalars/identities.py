@@ -22,7 +22,7 @@ SAMPLES = 4
 _REAL = sp.Dummy(real=True)
 
 
-def vanishes(expr: Any, cancels: Callable[[Any], bool]) -> bool | None:
+def vanishes(expr: sp.Expr, cancels: Callable[[Any], bool]) -> bool | None:
     """True or False where that is proved. `cancels` tests a form of `expr` by exact arithmetic."""
     if expr == 0:
         return True
@@ -36,7 +36,7 @@ def vanishes(expr: Any, cancels: Callable[[Any], bool]) -> bool | None:
     return True if any(form == 0 or cancels(form) for form in _other_forms(expr)) else None
 
 
-def is_zero_at_samples(expr: Any) -> bool | None:
+def is_zero_at_samples(expr: sp.Expr) -> bool | None:
     """False proves that it is not zero; True proves nothing. None if no value could be found."""
     concrete, verdict = with_sample_functions(expr), None
     for point in sample_points(concrete.free_symbols):
@@ -56,7 +56,7 @@ def sample_points(symbols: Iterable[Any]) -> Iterator[Point]:
             yield point
 
 
-def _sample_value(symbol: Any, n: int, trial: int) -> Any:
+def _sample_value(symbol: sp.Expr, n: int, trial: int) -> sp.Expr | None:
     if not symbol.is_Symbol:
         return None
     prime = sp.Integer(sp.prime(n + 9 + 3 * trial))
@@ -68,7 +68,7 @@ def _sample_value(symbol: Any, n: int, trial: int) -> Any:
     return next((x for x in values if all(getattr(x, f"is_{k}") is v for k, v in facts)), None)
 
 
-def with_sample_functions(expr: Any) -> Any:
+def with_sample_functions(expr: Any) -> sp.Expr:
     """With a polynomial for each undefined function, which treats each argument differently."""
     unknown = {f.func for f in expr.atoms(AppliedUndef)}
     for function in filter(_may_be_polynomial, unknown):
@@ -80,13 +80,13 @@ def _may_be_polynomial(function: Any) -> bool:
     return set(function.default_assumptions.items()) <= set(_REAL.assumptions0.items())
 
 
-def _sample_function(name: str, *arguments: Any) -> Any:
+def _sample_function(name: str, *arguments: sp.Expr) -> Any:
     weights = random.Random(name)
     mixed = sum(x * sp.Rational(j + 2, 2 * j + 2) for j, x in enumerate(arguments))
     return sum(sp.Rational(weights.randrange(20, 200), 97) * mixed**k for k in range(5))
 
 
-def _has_hard_integral(expr: Any) -> bool:
+def _has_hard_integral(expr: sp.Expr) -> bool:
     def is_easy(x: Any) -> bool:
         if isinstance(x, sp.Integral):
             return is_easy(x.function)
@@ -97,7 +97,7 @@ def _has_hard_integral(expr: Any) -> bool:
     return not all(map(is_easy, expr.atoms(sp.Integral)))
 
 
-def _other_forms(expr: Any) -> Iterator[Any]:
+def _other_forms(expr: sp.Expr) -> Iterator[Any]:
     """Forms with the same value everywhere, the cheap ones first."""
     if expr.has(sp.Derivative, sp.Subs):
         expr = expr.doit(integrals=False)
@@ -115,7 +115,7 @@ def _other_forms(expr: Any) -> Iterator[Any]:
         return
 
 
-def _in_logarithms(expr: Any) -> Any:
+def _in_logarithms(expr: Any) -> sp.Expr:
     return expr.replace(_is_of(INVERSES), lambda x: x.rewrite(sp.log))
 
 
@@ -138,10 +138,10 @@ def _is_of(kind: Any) -> Callable[[Any], bool]:
     return lambda x: isinstance(x, kind)
 
 
-def _with_plain_arguments(expr: Any) -> Any:
+def _with_plain_arguments(expr: Any) -> sp.Expr:
     """exp(1/(1 + a)) exp(a/(1 + a)) is e, once the arguments are in partial fractions."""
 
-    def plain(x: Any) -> Any:
+    def plain(x: Any) -> sp.Expr:
         if not (isinstance(x, sp.Expr) and x.free_symbols and x.is_rational_function()):
             return x
         above, below = sp.fraction(sp.cancel(x))

@@ -13,7 +13,7 @@ from .points import between_roots, rational_polynomial, unknowns_of
 from .surds import radicands
 
 
-def is_implied(expr: Any, positive: Sequence[Any]) -> bool:
+def is_implied(expr: sp.Expr, positive: Sequence[sp.Expr]) -> bool:
     """Whether `expr` is sure to be positive where all of `positive` are, and its roots are real."""
     if expr in positive:
         return True
@@ -30,7 +30,7 @@ def is_implied(expr: Any, positive: Sequence[Any]) -> bool:
     return _has_positive_terms(expr.xreplace(marks)) or _on_the_line(expr, positive, signed=True)
 
 
-def _has_positive_terms(expr: Any) -> bool:
+def _has_positive_terms(expr: sp.Expr) -> bool:
     """A polynomial in real symbols is judged term by term, which is far quicker than in general."""
     if not (
         expr.free_symbols and expr.is_polynomial() and all(x.is_Symbol for x in unknowns_of(expr))
@@ -40,7 +40,7 @@ def _has_positive_terms(expr: Any) -> bool:
     return 1 in signs and signs <= {0, 1}
 
 
-def _sign_of_term(term: Any) -> int | None:
+def _sign_of_term(term: sp.Expr) -> int | None:
     """1 or -1 if that is its sign, 0 if it is positive or zero, and else None."""
     number, monomial = term.as_independent(*term.free_symbols, as_Add=False)
     sign, may_vanish = sign_at(number, {}), False
@@ -53,7 +53,7 @@ def _sign_of_term(term: Any) -> int | None:
     return 0 if may_vanish and sign == 1 else sign
 
 
-def _on_the_line(expr: Any, positive: Sequence[Any], signed: bool) -> bool:
+def _on_the_line(expr: sp.Expr, positive: Sequence[sp.Expr], signed: bool) -> bool:
     """For polynomials in one symbol, the roots decide whether it is positive, or not zero."""
     if len(unknowns := unknowns_of(expr)) != 1:
         return False
@@ -74,7 +74,9 @@ def _on_the_line(expr: Any, positive: Sequence[Any], signed: bool) -> bool:
     return not any(ok and change for ok, change in zip(inside, changes, strict=False))
 
 
-def without_implied(positive: Sequence[Any], nonzero: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+def without_implied(
+    positive: Sequence[sp.Expr], nonzero: Sequence[sp.Expr]
+) -> tuple[list[sp.Expr], list[sp.Expr]]:
     """Both lists, simplest first, without the conditions that plainly follow from the others."""
     kept = _simplest_first(positive)
     for expr in reversed(list(kept)):
@@ -89,7 +91,7 @@ def without_implied(positive: Sequence[Any], nonzero: Sequence[Any]) -> tuple[li
     ]
 
 
-def _simplest_first(exprs: Sequence[Any]) -> list[Any]:
+def _simplest_first(exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
     return sorted(set(exprs), key=lambda x: (sp.count_ops(x), sp.default_sort_key(x)))
 
 

@@ -91,7 +91,7 @@ def _exact_relations(values: Sequence[Any]) -> Lattice:
     return found
 
 
-def _holds(combination: Any) -> bool:
+def _holds(combination: sp.Expr) -> bool:
     """The verdict on a sum of frequencies that is zero to many digits wherever it was tried."""
     if (verdict := is_zero(combination)) is not None:
         return verdict
@@ -144,7 +144,7 @@ def _coefficient_rows(values: Sequence[Any], precision: int) -> list[list[Any]]:
     return [[context.mpf(int(x.p)) / int(x.q) for x in row] for row in _coefficients(ring, alike)]
 
 
-def _with_like_floats(values: Sequence[Any], precision: int) -> list[Any]:
+def _with_like_floats(values: Sequence[Any], precision: int) -> list[sp.Expr]:
     """So that roots, fractions and functions that differ by a factor or by rounding are one."""
     seen: list[Any] = []
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from .base import Ring
 from .floating import FloatRing
@@ -30,8 +31,8 @@ def minus_multiple(
     return [_difference(ring, x, factor * y) for x, y in zip(row, other, strict=True)]
 
 
-def _difference(ring: Ring, x: Scalar, y: Scalar) -> Scalar:
-    value = ring.total([x, -y])
+def _difference(ring: Ring, x: Any, y: Scalar) -> Scalar:
+    value: Any = ring.total([x, -y])
     if isinstance(ring, FloatRing):
         # Errors build up along an elimination, so half of the guard bits may be noise.
         return value if abs(value) > abs(x) * 2.0 ** -(ring.precision + ring.guard // 2) else 0

@@ -28,7 +28,7 @@ class Program:
     """
 
     def __init__(
-        self, exprs: Sequence[Any], context: Any, fixed: Point, shake: Random | None = None
+        self, exprs: Sequence[sp.Expr], context: Any, fixed: Point, shake: Random | None = None
     ) -> None:
         self.context, self.fixed, self.shake = context, fixed, shake
         self._slots: dict[Any, int] = {}
@@ -56,7 +56,7 @@ class Program:
         self._steps.append((slot := self._new(), function, arguments))
         return slot
 
-    def _slot(self, expr: Any) -> int:
+    def _slot(self, expr: sp.Expr) -> int:
         if expr not in self._slots:
             self._slots[expr] = self._compiled(expr)
         return self._slots[expr]
@@ -86,11 +86,11 @@ class Program:
             [self._slot(x) for x in symbols],
         )
 
-    def _sum(self, expr: Any) -> int:
+    def _sum(self, expr: sp.Expr) -> int:
         factors, monomials = zip(*map(self._term, sp.Add.make_args(expr)), strict=True)
         return self._apply(lambda *x: self.context.fdot(factors, x), monomials)
 
-    def _term(self, term: Any) -> tuple[Any, int]:
+    def _term(self, term: sp.Expr) -> tuple[Any, int]:
         """Its constant factor, and the slot of the rest. Products share their beginnings."""
         slots = [self._slot(x) for x in sp.Mul.make_args(term)]
         factor = math.prod(x for n in slots if (x := self._constants[n]) is not None)
@@ -105,7 +105,7 @@ class Program:
             product = self._slots[product, slot]
         return self.context.convert(factor), product
 
-    def _by_sympy(self, expr: Any, point: Point) -> Any:
+    def _by_sympy(self, expr: sp.Expr, point: Point) -> Any:
         context = self.context
 
         def exactly(x: Any) -> Any:

@@ -18,7 +18,7 @@ class _OtherFormError(Exception):
     """An integral has other limits, or stands inside a function."""
 
 
-def coefficients_of_integrals(expr: Any) -> list[Any] | None:
+def coefficients_of_integrals(expr: sp.Expr) -> list[sp.Expr] | None:
     """Expressions without integrals; if all vanish, so does `expr`. None if it has another form."""
     outermost = _outermost(expr)
     if len(ranges := {x.limits[-1][1:] for x in outermost}) != 1 or len(min(ranges)) != 2:
@@ -37,7 +37,7 @@ def _outermost(expr: Any) -> set[Any]:
 
 
 class _Expansion:
-    def __init__(self, start: Any, t: Any) -> None:
+    def __init__(self, start: sp.Expr, t: sp.Expr) -> None:
         self.start, self.t = start, t
 
     def of(self, expr: Any) -> Combination:
@@ -65,7 +65,7 @@ class _Expansion:
                 pairs += [(w, constant * c) for w, c in self._appended(word, letter).items()]
         return _added(pairs)
 
-    def _appended(self, word: tuple[Any, ...], letter: Any) -> Combination:
+    def _appended(self, word: tuple[Any, ...], letter: sp.Expr) -> Combination:
         """A letter with an elementary integral is removed by parts."""
         if not all(map(self._is_elementary, sp.Mul.make_args(letter))):
             return {(*word, letter): sp.S.One}
@@ -74,7 +74,7 @@ class _Expansion:
         rest = self._integral({word[:-1]: -primitive * word[-1]}) if word else {}
         return _added([(word, primitive), *rest.items()])
 
-    def _primitive(self, letter: Any) -> Any:
+    def _primitive(self, letter: sp.Expr) -> Any:
         """Of t**m exp(c t)."""
         wave = sp.Mul(*(x for x in sp.Mul.make_args(letter) if isinstance(x, sp.exp)))
         power = letter / wave

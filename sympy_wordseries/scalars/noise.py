@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from .arithmetic import Arithmetic
 from .numbers import Scalar
@@ -45,7 +45,7 @@ class NoiseFilter:
         floor = self.noise * _size(number)
         return self.ring.context.from_dict({m: c for m, c in number.terms() if abs(c) > floor})
 
-    def _split(self, polynomial: Any) -> tuple[Any, Any] | None:
+    def _split(self, polynomial: fmpq_mpoly) -> tuple[Any, Any] | None:
         """A number and a real polynomial, whose product is this one up to noise."""
         if not self.generators.uses(polynomial, [self.i]):
             return 1, polynomial
@@ -60,7 +60,7 @@ class NoiseFilter:
             return None
         return unit, turned - imaginary
 
-    def _phase(self, polynomial: Any) -> Any:
+    def _phase(self, polynomial: fmpq_mpoly) -> Any:
         """The direction in the complex plane of the largest sine's or cosine's coefficient."""
         largest = max(polynomial.terms(), key=lambda term: abs(term[1]))[0]
         mirrored = self._mirrored(largest, self._centre(polynomial))
@@ -69,19 +69,19 @@ class NoiseFilter:
         unit = self._trimmed(max(up + down, self.generators.reduce(i * (up - down)), key=_size))
         return unit / max(unit.coeffs(), key=abs)
 
-    def _coefficient(self, polynomial: Any, monomial: tuple[int, ...]) -> Any:
+    def _coefficient(self, polynomial: fmpq_mpoly, monomial: tuple[int, ...]) -> Any:
         real, imaginary = (
             polynomial[(*monomial[: self.i], k, *monomial[self.i + 1 :])] for k in (0, 1)
         )
         return real + imaginary * self.generators.gens[self.i]
 
-    def _conjugate(self, polynomial: Any) -> Any:
+    def _conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         centre = self._centre(polynomial)
         return self.ring.context.from_dict(
             {self._mirrored(m, centre): -c if m[self.i] else c for m, c in polynomial.terms()}
         )
 
-    def _centre(self, polynomial: Any) -> dict[int, int]:
+    def _centre(self, polynomial: fmpq_mpoly) -> dict[int, int]:
         lowest, highest = polynomial.term_content().degrees(), polynomial.degrees()
         return {i: lowest[i] + highest[i] for i in self.angles}
 
@@ -92,5 +92,5 @@ class NoiseFilter:
         return tuple(k for i, k in enumerate(monomial) if i != self.i and i not in self.angles)
 
 
-def _size(polynomial: Any) -> Any:
+def _size(polynomial: fmpq_mpoly) -> Any:
     return max(map(abs, polynomial.coeffs()), default=0)

@@ -9,7 +9,7 @@ import itertools
 import math
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from .floating import evaluate
 
@@ -24,18 +24,18 @@ class NumberField:
         self.degrees: dict[int, int] = {}
         self._numbers: dict[int, Any] = {}
 
-    def reduce(self, polynomial: Any) -> Any:
+    def reduce(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         for relation in reversed(self.relations.values()):
             polynomial %= relation
         return polynomial
 
-    def adjoin(self, index: int, number: Any, relation: Any) -> None:
+    def adjoin(self, index: int, number: Any, relation: fmpq_mpoly) -> None:
         """Adjoin a number whose relation is known to be irreducible over the field so far."""
         self.relations[index] = relation
         self.degrees[index] = int(relation.degrees()[index])
         self._numbers[index] = number
 
-    def adjoin_root(self, index: int, number: Any, relation: Any) -> bool:
+    def adjoin_root(self, index: int, number: Any, relation: fmpq_mpoly) -> bool:
         """Adjoin a root of `relation`, which may factor. False if the field grows too large."""
         if math.prod(self.degrees.values()) * int(relation.degrees()[index]) > MAX_DEGREE:
             return False
@@ -43,12 +43,12 @@ class NumberField:
         self.adjoin(index, number, self._minimal_relation(index))
         return True
 
-    def inverse(self, element: Any) -> Any:
+    def inverse(self, element: fmpq_mpoly) -> fmpq_mpoly:
         basis = self._basis(self._generators_under(element))
         unit = fmpq_mat(len(basis), 1, [1] + [0] * (len(basis) - 1))
         return self._element(self._multiplication(element, basis).solve(unit).entries(), basis)
 
-    def _generators_under(self, element: Any) -> list[int]:
+    def _generators_under(self, element: fmpq_mpoly) -> list[int]:
         used = {index for index, degree in enumerate(element.degrees()) if degree > 0}
         for index in reversed(self.relations):
             if index in used:
@@ -64,17 +64,17 @@ class NumberField:
             basis.append(tuple(chosen.get(i, 0) for i in range(self.context.nvars())))
         return basis
 
-    def _element(self, coordinates: list[fmpq], basis: list[tuple[int, ...]]) -> Any:
+    def _element(self, coordinates: list[fmpq], basis: list[tuple[int, ...]]) -> fmpq_mpoly:
         return self.context.from_dict(dict(zip(basis, coordinates, strict=True)))
 
     def _columns(self, elements: list[Any], basis: list[tuple[int, ...]]) -> fmpq_mat:
         terms = [self.reduce(element).to_dict() for element in elements]
         return fmpq_mat([[column.get(monomial, 0) for column in terms] for monomial in basis])
 
-    def _multiplication(self, element: Any, basis: list[tuple[int, ...]]) -> fmpq_mat:
+    def _multiplication(self, element: fmpq_mpoly, basis: list[tuple[int, ...]]) -> fmpq_mat:
         return self._columns([element * self.context.term(1, m) for m in basis], basis)
 
-    def _minimal_relation(self, index: int) -> Any:
+    def _minimal_relation(self, index: int) -> fmpq_mpoly:
         """With a reducible relation the tower is a product of fields: keep the right one."""
         basis = self._basis(list(self.relations))
         primitive, factor = self._primitive_element(basis)
@@ -95,7 +95,7 @@ class NumberField:
         """An element that generates the tower, and its minimal polynomial over the rationals."""
         for spread in itertools.count(2):
             weights = {index: spread**n for n, index in enumerate(self.relations)}
-            element = sum(weight * self.context.gen(i) for i, weight in weights.items())
+            element: Any = sum(weight * self.context.gen(i) for i, weight in weights.items())
             _, factors = self._multiplication(element, basis).charpoly().factor()
             if all(multiplicity == 1 for _, multiplicity in factors):
                 break

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpz
@@ -14,12 +14,25 @@ from mpmath import libmp
 
 from ..settings import PRECISION_LOCK
 
-# An element of a ring: int, fmpq, fmpq_mpoly, Quotient, mpf or mpc. All have + - * and truth.
-Scalar = Any
 # What a user may give for a number or a formula. Text is parsed.
 ExprLike: TypeAlias = sp.Expr | int | float | complex | Fraction | Decimal | str
 MpfParts = tuple[int, int, int, int]
 NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+
+
+class Scalar(Protocol):
+    """An element of a ring: an int, fmpq, fmpq_mpoly, Quotient, mpf or mpc.
+
+    Only elements of one ring, and integers, combine. Types cannot say so, hence the ``Any``.
+    """
+
+    def __add__(self, other: Any, /) -> Any: ...
+    def __radd__(self, other: Any, /) -> Any: ...
+    def __sub__(self, other: Any, /) -> Any: ...
+    def __rsub__(self, other: Any, /) -> Any: ...
+    def __mul__(self, other: Any, /) -> Any: ...
+    def __rmul__(self, other: Any, /) -> Any: ...
+    def __neg__(self) -> Any: ...
 
 
 def bits_of(number: sp.Float) -> int:
@@ -80,16 +93,16 @@ def _shortest_decimal(parts: MpfParts, precision: int) -> Decimal:
     return Decimal(libmp.to_str(parts, low))
 
 
-def rationalized(expr: Any) -> Any:
+def rationalized(expr: sp.Expr) -> Any:
     return expr.xreplace({x: sp.Rational(decimal_value(x)) for x in expr.atoms(sp.Float)})
 
 
-def precision_of(*exprs: Any) -> int | None:
+def precision_of(*exprs: sp.Expr) -> int | None:
     """Bits of the most precise Float, as SymPy itself combines them; None when all is exact."""
     return max((bits_of(x) for expr in exprs for x in expr.atoms(sp.Float)), default=None)
 
 
-def at_common_precision(exprs: Sequence[Any]) -> list[Any]:
+def at_common_precision(exprs: Sequence[sp.Expr]) -> list[Any]:
     """So that 0.1 loses nothing when it is added to a number of 30 digits."""
     precision = precision_of(*exprs) or 0
     floats = {x for expr in exprs for x in expr.atoms(sp.Float) if bits_of(x) < precision}
@@ -106,7 +119,7 @@ def to_float(number: Any, precision: int) -> sp.Float:
     return float_of(parts, precision)
 
 
-def approximate(expr: Any, digits: int, max_digits: int) -> Any:
+def approximate(expr: sp.Expr, digits: int, max_digits: int) -> sp.Expr:
     """``evalf``, but roots of polynomials by the secant method: bisection takes minutes."""
     with PRECISION_LOCK:  # SymPy changes mpmath's global precision as it goes
         roots = {root: root.eval_approx(max_digits) for root in expr.atoms(sp.CRootOf)}

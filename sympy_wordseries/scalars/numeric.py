@@ -11,7 +11,9 @@ from sympy.core.function import AppliedUndef
 from ..errors import WordSeriesError
 
 
-def numpy_function(exprs: Sequence[Any], variables: Sequence[Any]) -> Callable[..., list[Any]]:
+def numpy_function(
+    exprs: Sequence[sp.Expr], variables: Sequence[sp.Expr]
+) -> Callable[..., list[Any]]:
     """A function of numbers or arrays, one for each variable, that returns all the values.
 
     Sums are evaluated by Horner's rule, one short statement at a time: ``lambdify`` is slow on
@@ -47,14 +49,14 @@ class _Program:
         self.lines: list[str] = []
         self._sums = 0
 
-    def sum_of(self, expr: Any) -> str:
+    def sum_of(self, expr: sp.Expr) -> str:
         terms = [self._term(term) for term in sp.Add.make_args(expr)]
         self._horner(terms, 0)
         self._sums += 1
         self.lines.append(f"s{self._sums} = t0")
         return f"s{self._sums}"
 
-    def _term(self, term: Any) -> tuple[complex, list[int]]:
+    def _term(self, term: sp.Expr) -> tuple[complex, list[int]]:
         number, factors = 1 + 0j, []
         factor: Any
         for factor in sp.Mul.make_args(term):

@@ -25,9 +25,10 @@ RANDOM_POINTS = 300
 NUDGE = sp.Rational(1, 10**12)
 
 
-def unknowns_of(*exprs: Any) -> list[Any]:
+def unknowns_of(*exprs: sp.Expr) -> list[Any]:
     """What takes a value of its own: symbols, and the likes of f(y), f'(0) and a[1]."""
-    found, pending = set(), list(exprs)
+    found = set()
+    pending: list[Any] = list(exprs)
     while pending:
         x = pending.pop()
         is_operator = isinstance(x, (sp.Derivative, sp.Subs, sp.Integral, sp.Sum, sp.Product))
@@ -38,12 +39,12 @@ def unknowns_of(*exprs: Any) -> list[Any]:
     return sorted(found, key=sp.default_sort_key)
 
 
-def parameters_of(exprs: Sequence[Any], variables: Sequence[Any]) -> list[Any]:
+def parameters_of(exprs: Sequence[sp.Expr], variables: Sequence[sp.Expr]) -> list[Any]:
     """The unknowns that do not depend on the variables."""
     return [x for x in unknowns_of(*exprs) if not x.free_symbols & set(variables)]
 
 
-def carried(point: Point, change: Callable[[Any], Any], unknowns: Sequence[Any]) -> Point:
+def carried(point: Point, change: Callable[[Any], Any], unknowns: Sequence[sp.Expr]) -> Point:
     """The same point after a substitution, as far as that can be solved for these unknowns."""
     images = {x: sp.sympify(change(x)) for x in point}
     moved = {x: point[x] for x in point if images[x] == x}
@@ -62,7 +63,7 @@ def allows(unknown: Any, value: Any) -> bool:
     return check_assumptions(value, **facts) is not False
 
 
-def _fitted(unknown: Any, value: Any) -> Any:
+def _fitted(unknown: sp.Expr, value: Any) -> sp.Expr:
     """A value like this one that the unknown may take."""
     whole = sp.sign(value) * sp.ceiling(abs(value))
     wholes = (whole + n * sp.sign(value) for n in range(6))
@@ -81,7 +82,9 @@ def nudged(point: Point, trial: int = 0) -> Point:
     return moved
 
 
-def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) -> Iterator[Point]:
+def candidates(
+    unknowns: Sequence[sp.Expr], near: Point, conditions: Sequence[sp.Expr]
+) -> Iterator[Point]:
     """Points that agree with `near`: positive ones first, and among them those close to 1.
 
     Where a condition is a polynomial in one unknown, each interval between its roots has a point.
@@ -110,7 +113,7 @@ def candidates(unknowns: Sequence[Any], near: Point, conditions: Sequence[Any]) 
 
 
 @lru_cache(maxsize=1024)
-def rational_polynomial(expr: Any, x: Any) -> fmpq_poly | None:
+def rational_polynomial(expr: sp.Expr, x: Any) -> fmpq_poly | None:
     """On FLINT, if it is a polynomial in x alone, with rational coefficients."""
     polynomial = expr.as_poly(x) if unknowns_of(expr) == [x] else None
     if polynomial is None or not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):

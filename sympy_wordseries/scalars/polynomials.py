@@ -10,7 +10,7 @@ from functools import cache, cmp_to_key
 from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import fmpz
+from flint import fmpq_mpoly, fmpz
 
 from .sizes import check_writing
 
@@ -29,7 +29,7 @@ _ordered_sum = sp.Add._from_args  # noqa: SLF001 (the constructor would sort aga
 _in_sympy_order = cmp_to_key(sp.Basic.compare)
 
 
-def sparse_terms(polynomial: Any, limit: int | None = None) -> Iterator[Term]:
+def sparse_terms(polynomial: fmpq_mpoly, limit: int | None = None) -> Iterator[Term]:
     count = min(len(polynomial), limit or len(polynomial))
     if count == len(polynomial) > 20:
         check_writing(polynomial)
@@ -90,7 +90,7 @@ def without_collection() -> AbstractContextManager[None]:
 
 def assemble(
     rows: list[Term], number: Callable[[Any], Any], power: Callable[[int, int], Any]
-) -> Any:
+) -> sp.Expr:
     """The sum that `Add` and `Mul` would build, for powers that never combine with each other.
 
     Each distinct factor is compared once; after that, sorting is on integers.

@@ -52,7 +52,7 @@ class PowerWriter:
             return sp.exp(self.argument(sp.Rational(fraction) * seed.base))
         return seed.power(fraction)
 
-    def argument(self, argument: Any) -> Any:
+    def argument(self, argument: sp.Expr) -> Any:
         """A ratio such as 7974/10000 in an argument was a float on the way in."""
         if self.ring.precision is None:
             return argument
@@ -60,7 +60,7 @@ class PowerWriter:
         digits = digits_of(self.ring.precision)
         return sp.Add(*((c if max(abs(c.p), c.q) <= 12 else c.evalf(digits)) * x for c, x in pairs))
 
-    def expanded(self, terms: Iterable[Term], exact: bool = False) -> Any:
+    def expanded(self, terms: Iterable[Term], exact: bool = False) -> sp.Expr:
         number = to_rational if exact else self.number
         with without_collection():
             rows = list(terms)
@@ -76,14 +76,14 @@ class PowerWriter:
         return total
 
 
-def with_one_exponential(*factors: Any) -> Any:
+def with_one_exponential(*factors: Any) -> sp.Expr:
     """SymPy would leave exp(x)*exp(-y) as two factors."""
     arguments = [x.exp for x in factors if isinstance(x, sp.exp)]
     others = [x for x in factors if not isinstance(x, sp.exp)]
     return sp.Mul(*others, sp.exp(sp.Add(*arguments))) if arguments else sp.Mul(*others)
 
 
-def _without_hidden_zeros(total: Any, is_zero: Callable[[Any], bool]) -> Any:
+def _without_hidden_zeros(total: sp.Expr, is_zero: Callable[[Any], bool]) -> sp.Expr:
     """The sines that a real sum of roots of unity brings along cancel, but not for SymPy."""
     numbers: dict[Any, Any] = {}
     products = (sp.expand_mul(x, deep=False) for x in sp.Add.make_args(total))

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 import sympy as sp
+from flint import fmpq_mpoly
 
 from .cyclotomic import Factors, regrouped, uncancelled
 from .grouping import grouped
@@ -27,7 +28,7 @@ class ProductWriter:
         units = [self.generators.index(IMAGINARY_UNIT), *writer.roots_of_unity]
         self._complex = [i for i in self.generators.field.relations if i in units]
 
-    def expression(self, x: Scalar) -> Any:
+    def expression(self, x: Scalar) -> sp.Expr:
         """A product of sines or exponentials is not always shorter than their sum: try both."""
         numerator, denominator = self.ring.parts(x)
         below = [(factor.polynomial, power) for factor, power in denominator.items()]
@@ -41,13 +42,14 @@ class ProductWriter:
         sums = [(f, k) for f, k in varying if len(f) > 1 and k > 0]
         shifts = [(f, k) for f, k in varying if len(f) == 1 and _index_of(f) not in self.angles]
         if sums and sum(k for _, k in sums) + len(shifts) > 1:
-            joined = self.generators.reduce(math.prod(f**k for f, k in sums))
+            product: Any = math.prod(f**k for f, k in sums)
+            joined = self.generators.reduce(product)
             rest = [pair for pair in factors if pair not in sums + shifts]
             inside = sp.Mul(*(self.writer.power(_index_of(f), k) for f, k in shifts))
             forms.append(self._from_factors(content, [(joined, 1), *rest], inside))
         return min(forms, key=sp.count_ops) if len(forms) > 1 else forms[0]
 
-    def _from_factors(self, content: Any, signed: Factors, inside: Any = sp.S.One) -> Any:
+    def _from_factors(self, content: Any, signed: Factors, inside: Any = sp.S.One) -> sp.Expr:
         """`inside` multiplies the terms of one sum in the numerator."""
         unit: Any = to_rational(content)
         shift, factors = [0] * len(self.angles), []
@@ -65,7 +67,7 @@ class ProductWriter:
             unit, inside, *factors, sp.exp(sp.I * self._angle(tuple(shift)))
         )
 
-    def _numerator_factors(self, numerator: Any, factor: bool) -> tuple[Any, Factors]:
+    def _numerator_factors(self, numerator: fmpq_mpoly, factor: bool) -> tuple[Any, Factors]:
         small = len(numerator) <= MAX_FACTORED_TERMS and numerator.total_degree() <= 100
         # Factors in a root of unity would be complex, even those of a real number.
         real = not self.generators.uses(numerator, self.writer.roots_of_unity)
@@ -95,13 +97,13 @@ class ProductWriter:
                 number = self.generators.reduce(number * self.ring.power(unit, power))
         return [(f, k) for _, f, k in [*kept, (1, number, 1)] if f != 1]
 
-    def _made_real(self, polynomial: Any) -> tuple[Any, Any] | None:
+    def _made_real(self, polynomial: fmpq_mpoly) -> tuple[Any, Any] | None:
         """A number, and the real or imaginary factor that it multiplies: as in cos(x + pi/3)."""
         suspects = [*self._complex, *(self.angles if len(polynomial) > 1 else ())]
         if not (self.ring.needs.trigonometric and self.generators.uses(polynomial, suspects)):
             return 1, polynomial
         phases = self._by_phase(polynomial, self._centre(polynomial))
-        series = [c for c, _, _ in self._amplitudes(phases)]
+        series: list[Any] = [c for c, _, _ in self._amplitudes(phases)]
         if self._is_real_or_imaginary(series):
             return 1, polynomial
         unit = self.generators.leading_number(series[0])
@@ -116,29 +118,29 @@ class ProductWriter:
         i = self.generators.index(IMAGINARY_UNIT)
         return i is None or len({m[i] for c in coefficients for m in c.monoms()}) == 1
 
-    def _conjugate(self, polynomial: Any) -> Any:
+    def _conjugate(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """With i and the root of unity conjugated. It guides the looks of a result, no more."""
         images = list(self.generators.gens)
         for index in self._complex:
             images[index] = self.ring.polynomial(self.generators.field.inverse(images[index]))
         return self.generators.reduce(polynomial.compose(*images))
 
-    def _centre(self, polynomial: Any) -> Phase:
+    def _centre(self, polynomial: fmpq_mpoly) -> Phase:
         if not self.angles:
             return ()
         lowest, highest = polynomial.term_content().degrees(), polynomial.degrees()
         return tuple(int(lowest[i] + highest[i]) for i in self.angles)
 
-    def _angle(self, phase: Phase) -> Any:
+    def _angle(self, phase: Phase) -> sp.Expr:
         halves = zip(phase, self.angles.values(), strict=True)
         return self.writer.argument(sp.Add(*(sp.Rational(k, 2) * angle for k, angle in halves)))
 
-    def _fourier_series(self, polynomial: Any, centre: Phase) -> list[tuple[Any, Any]]:
+    def _fourier_series(self, polynomial: fmpq_mpoly, centre: Phase) -> list[tuple[Any, Any]]:
         """Pairs of a polynomial and the sine or cosine that it multiplies."""
         waves = self.waves(self._by_phase(polynomial, centre))
         return [(self.ring.polynomial(c), wave) for c, wave in waves]
 
-    def _by_phase(self, polynomial: Any, centre: Phase) -> dict[Phase, Scalar]:
+    def _by_phase(self, polynomial: fmpq_mpoly, centre: Phase) -> dict[Phase, Scalar]:
         return {
             tuple(2 * k - c for k, c in zip(key, centre, strict=True)): part
             for key, part in grouped(polynomial, list(self.angles)).items()

@@ -29,7 +29,7 @@ class Quotient:
 
     __slots__ = ("denominator", "numerator")
 
-    def __init__(self, numerator: Any, denominator: Denominator) -> None:
+    def __init__(self, numerator: fmpq_mpoly, denominator: Denominator) -> None:
         self.numerator = numerator
         self.denominator = denominator
 
@@ -72,7 +72,7 @@ class Quotient:
     def __rsub__(self, other: Any) -> Quotient:
         return -self + other
 
-    def numerator_over(self, common: Denominator) -> Any:
+    def numerator_over(self, common: Denominator) -> fmpq_mpoly:
         cofactor: Any = None
         for factor, power in common.items():
             missing = power - self.denominator.get(factor, 0)

@@ -20,11 +20,11 @@ GUARD_BITS = 40
 
 
 def ring_of(
-    exprs: Iterable[Any] = (),
+    exprs: Iterable[sp.Expr] = (),
     *rings: Ring,
     guard: int = 0,
     trigonometric: bool = False,
-    nonzero: Iterable[Any] = (),
+    nonzero: Iterable[sp.Expr] = (),
 ) -> Ring:
     """The smallest ring that holds the expressions and contains the given rings.
 
@@ -51,7 +51,7 @@ def ring_of(
 
 
 def exact_ring_of(
-    exprs: Iterable[Any] = (), *rings: Ring, trigonometric: bool = False
+    exprs: Iterable[sp.Expr] = (), *rings: Ring, trigonometric: bool = False
 ) -> ExactRing:
     """As `ring_of`, for callers that know of a symbol, or of no float, among the expressions."""
     ring = ring_of(exprs, *rings, trigonometric=trigonometric)
@@ -59,7 +59,7 @@ def exact_ring_of(
     return ring
 
 
-def canonical(expr: Any) -> Any:
+def canonical(expr: sp.Expr) -> Any:
     ring = ring_of([expr])
     return ring.to_expr(ring(expr))
 
@@ -76,7 +76,7 @@ def _exact_ring(
     return ExactRing(Needs(dict(units), precision, trigonometric, nonzero), guard)
 
 
-def _warn_of_namesakes(exprs: Iterable[Any]) -> None:
+def _warn_of_namesakes(exprs: Iterable[sp.Expr]) -> None:
     symbols = {x for expr in exprs for x in expr.free_symbols if type(x) is sp.Symbol}
     if twice := sorted(name for name, n in Counter(map(str, symbols)).items() if n > 1):
         warnings.warn(

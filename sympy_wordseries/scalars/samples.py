@@ -17,14 +17,14 @@ from .numbers import bits_of, rationalized
 ATTEMPTS = 600
 
 
-def symbols_of(expr: Any) -> set[Any]:
+def symbols_of(expr: sp.Expr) -> set[Any]:
     """The free symbols, where a[1] or M[0, 1] is one of its own."""
     entries = expr.atoms(sp.Indexed, MatrixElement)
     masks = {x: sp.Dummy() for x in entries}
     return set(entries | expr.xreplace(masks).free_symbols - set(masks.values()))
 
 
-def with_functions(expr: Any, values: Mapping[Any, Any]) -> Any:
+def with_functions(expr: Any, values: Mapping[Any, Any]) -> sp.Expr:
     """With formulas in place of the undefined functions."""
     functions = {f: x for f, x in values.items() if isinstance(f, UndefinedFunction)}
     for f, formula in functions.items():
@@ -36,11 +36,11 @@ def suits(number: Any, symbol: Any) -> bool:
     return all(x is None for x in failing_assumptions(number, **facts_of(symbol)).values())
 
 
-def _fraction(random: Random) -> Any:
+def _fraction(random: Random) -> sp.Expr:
     return sp.Rational(random.randrange(4000, 14000), 10007)
 
 
-def sample_number(symbol: Any, near: Any, attempt: int, random: Random) -> Any:
+def sample_number(symbol: sp.Expr, near: Any, attempt: int, random: Random) -> sp.Expr:
     """Close to `near`, or else of the size 1; later attempts try other sizes and signs."""
     number = _fraction(random)
     if near is not None and attempt < ATTEMPTS // 2:

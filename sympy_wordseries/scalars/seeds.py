@@ -71,8 +71,8 @@ class Needs:
         if precision is not None:
             self.precision = max(precision, self.precision or 0)
 
-    def scan(self, exprs: Iterable[Any]) -> None:
-        pending = list(exprs)
+    def scan(self, exprs: Iterable[sp.Expr]) -> None:
+        pending: list[Any] = list(exprs)
         while pending:
             expr = pending.pop()
             if expr.is_Rational:
@@ -87,7 +87,7 @@ class Needs:
                 self._seen.add(expr)
                 pending += self._scan_atom(expr)
 
-    def _scan_atom(self, atom: Any) -> list[Any]:
+    def _scan_atom(self, atom: sp.Expr) -> list[Any]:
         self.trigonometric |= isinstance(atom, TRIGONOMETRIC)
         for number in atom.atoms(sp.Float):
             self.note_precision(bits_of(number))
@@ -125,14 +125,14 @@ def _fraction(number: Any) -> Fraction:
     return decimal_value(number) if number.is_Float else Fraction(number.p, number.q)
 
 
-def _in_exponentials(atom: Any) -> Any:
+def _in_exponentials(atom: Any) -> sp.Expr:
     up, down = (sp.exp(sign * sp.I * atom.args[0], evaluate=False) for sign in (1, -1))
     sine, cosine = (up - down) / (2 * sp.I), (up + down) / 2
     forms = (sine, cosine, sine / cosine, cosine / sine, 1 / cosine, 1 / sine)
     return forms[TRIGONOMETRIC.index(type(atom))]
 
 
-def _exponential(argument: Any) -> tuple[Any, Powers]:
+def _exponential(argument: sp.Expr) -> tuple[Any, Powers]:
     irrational_divisors = {
         x: sp.radsimp(x) for x in argument.atoms(sp.Pow) if x.is_number and x.base.is_Add
     }
@@ -180,7 +180,7 @@ def _power(base: Any, exponent: Any) -> tuple[Any, Powers]:
     return sp.S.One, ((Seed(kind, base), fraction),)
 
 
-def _is_algebraic(expr: Any) -> bool:
+def _is_algebraic(expr: sp.Expr) -> bool:
     needs = Needs()
     needs.scan([expr])
     return needs.precision is None and all(seed.kind == ALGEBRAIC for seed in needs.units)
@@ -195,7 +195,7 @@ def _prime_factors(number: Any) -> list[tuple[Any, int]]:
     return [(sp.Integer(int(p)), int(k)) for p, k in signed]
 
 
-def _expanded_logarithm(atom: Any) -> Any:
+def _expanded_logarithm(atom: Any) -> sp.Expr:
     argument = atom.args[0]
     if argument.is_Rational and argument > 0:
         return sp.Add(*(k * sp.log(p) for p, k in _prime_factors(argument)))

@@ -35,7 +35,7 @@ def multiply(x: Any, y: Any) -> Any:
     return _in_halves(shorter, longer, each)
 
 
-def _in_halves(split: fmpq_mpoly, other: fmpq_mpoly, each: float) -> Any:
+def _in_halves(split: fmpq_mpoly, other: fmpq_mpoly, each: float) -> fmpq_mpoly:
     """The bound on a product can be far too high, so its parts show what it really needs."""
     spans = _spans(split)
     index = spans.index(max(spans))

@@ -70,7 +70,7 @@ class GuardedChange:
     def xreplace(cls, rule: HasItems) -> GuardedChange:
         return cls(lambda x, pairs: x.xreplace(dict(pairs)), list(rule.items()))
 
-    def __call__(self, expr: Any, place: str) -> Any:
+    def __call__(self, expr: sp.Expr, place: str) -> Any:
         self.require_nonzero(
             {x.base for x in expr.atoms(sp.Pow) if x.exp.is_negative}, f"{place} divides by"
         )
@@ -84,7 +84,7 @@ class GuardedChange:
         ring = ring_of([sp.Float(1, precision=max(self._bits, precision_of(expr) or 0))])
         return ring.to_expr(ring(self._exactly(expr)))
 
-    def require_nonzero(self, divisors: Iterable[Any], role: str) -> None:
+    def require_nonzero(self, divisors: Iterable[sp.Expr], role: str) -> None:
         for divisor in sorted(set(divisors) - self._harmless, key=sp.default_sort_key):
             if self._vanishes(divisor):
                 raise ResonanceError(
@@ -93,7 +93,7 @@ class GuardedChange:
                 )
             self._harmless.add(divisor)
 
-    def _vanishes(self, divisor: Any) -> bool:
+    def _vanishes(self, divisor: sp.Expr) -> bool:
         value = self.change(divisor)
         if value == divisor or not is_finite(value):
             return False

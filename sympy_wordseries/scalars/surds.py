@@ -8,18 +8,18 @@ from typing import Any
 import sympy as sp
 
 
-def _roots_in(*exprs: Any) -> list[Any]:
+def _roots_in(*exprs: sp.Expr) -> list[Any]:
     powers = {x for expr in exprs for x in expr.atoms(sp.Pow)}
     roots = (x for x in powers if x.exp.is_Rational and not x.exp.is_Integer)
     return sorted(roots, key=lambda x: (sp.count_ops(x.base), sp.default_sort_key(x)))
 
 
-def radicands(*exprs: Any) -> list[Any]:
+def radicands(*exprs: sp.Expr) -> list[sp.Expr]:
     """What stands under a root, innermost first."""
     return list(dict.fromkeys(x.base for x in _roots_in(*exprs)))
 
 
-def _masked(expr: Any) -> tuple[Any, dict[Any, Any]]:
+def _masked(expr: sp.Expr) -> tuple[Any, dict[Any, Any]]:
     """With a symbol for each root that has symbols, so that SymPy leaves its inside alone."""
     marks: dict[Any, Any] = {}
     rule = {}
@@ -31,7 +31,7 @@ def _masked(expr: Any) -> tuple[Any, dict[Any, Any]]:
 
 
 @lru_cache(maxsize=512)
-def irreducible_factors(expr: Any) -> tuple[Any, tuple[tuple[Any, Any], ...]]:
+def irreducible_factors(expr: sp.Expr) -> tuple[Any, tuple[tuple[Any, Any], ...]]:
     """A number, and the factors that have symbols, each with its rational power."""
     masked, roots = _masked(expr)
     number, powers = sp.S.One, dict[Any, Any]()
@@ -48,7 +48,7 @@ def irreducible_factors(expr: Any) -> tuple[Any, tuple[tuple[Any, Any], ...]]:
     return number, tuple((base, power) for base, power in powers.items() if power)
 
 
-def split_at_root(expr: Any) -> tuple[Any, Any, Any] | None:
+def split_at_root(expr: sp.Expr) -> tuple[Any, Any, Any] | None:
     """a, b and c such that a + b sqrt(c) has the sign of `expr`, at an outermost root with symbols.
 
     None if there is no such root. A denominator is multiplied away by its square.
@@ -70,7 +70,7 @@ def split_at_root(expr: Any) -> tuple[Any, Any, Any] | None:
     return sp.expand(parts[0]), sp.expand(parts[1]), radicand
 
 
-def denested(square: Any) -> tuple[Any, Any, Any] | None:
+def denested(square: sp.Expr) -> tuple[Any, Any, Any] | None:
     """u, v and b, where a + b sqrt(c) = u + v + 2 sign(b) sqrt(u v) with no root in u and v."""
     roots = sorted(radicands(square), key=lambda x: bool(x.free_symbols))
     if not roots:

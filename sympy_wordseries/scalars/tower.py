@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
-from flint import fmpz_poly
+from flint import fmpq_mpoly, fmpz_poly
 
 from .arithmetic import Arithmetic
 from .generators import Generators, depth, is_named_number
@@ -44,7 +44,7 @@ def _adjoin_number(ring: Arithmetic, index: int) -> bool:
     return True
 
 
-def _relation_of_number(ring: Arithmetic, index: int) -> Any:
+def _relation_of_number(ring: Arithmetic, index: int) -> fmpq_mpoly | None:
     """None if it is too large to compute with."""
     generators = ring.generators
     seed, gen = generators.seeds[index], generators.gens[index]
@@ -79,5 +79,5 @@ def _adjoin_radical(ring: Arithmetic, index: int) -> None:
     generators.impose(index, gen**degree - radicand if radicand else gen)
 
 
-def _univariate(coefficients: list[Any], variable: Any) -> Any:
+def _univariate(coefficients: list[Any], variable: fmpq_mpoly) -> Any:
     return sum(c * variable**k for k, c in enumerate(coefficients))

@@ -27,7 +27,7 @@ Function = Callable[[Point], list[Any]]
 Path = Callable[[Any], Point]  # from the small parameter
 
 
-def tolerance_for(exprs: Sequence[Any]) -> float:
+def tolerance_for(exprs: Sequence[sp.Expr]) -> float:
     """Floats must agree in three fifths of the digits of the shortest."""
     bits = min((bits_of(x) for expr in exprs for x in expr.atoms(sp.Float)), default=None)
     return EXACT_TOLERANCE if bits is None else max(2 ** (-0.6 * bits), EXACT_TOLERANCE)
@@ -60,7 +60,9 @@ class Trial:
         self.context = context_with(2 * self._bits)  # a difference quotient loses half
         self._is_shaken = False
 
-    def _program(self, exprs: Sequence[Any], context: Any, shake: Random | None = None) -> Program:
+    def _program(
+        self, exprs: Sequence[sp.Expr], context: Any, shake: Random | None = None
+    ) -> Program:
         concrete = [with_functions(sp.sympify(x), self.values) for x in exprs]
         try:
             return Program(concrete, context, self._fixed, shake)
@@ -72,11 +74,11 @@ class Trial:
             "A divisor vanishes at the values of the check. Give others as values={...}."
         )
 
-    def given(self, exprs: Sequence[Any]) -> Function:
+    def given(self, exprs: Sequence[sp.Expr]) -> Function:
         """Expressions that are taken to be right as they stand."""
         return self._program(exprs, self.context)
 
-    def claimed(self, exprs: Sequence[Any]) -> Function:
+    def claimed(self, exprs: Sequence[sp.Expr]) -> Function:
         """Expressions under test. Residuals are measured against what their terms contribute."""
         shakes = (None, Random(len(exprs)))
         programs = [self._program(exprs, self.context, shake) for shake in shakes]
@@ -89,7 +91,7 @@ class Trial:
 
         return function
 
-    def truncated(self, exprs: Sequence[Any], centre: Point, degree: int) -> Function:
+    def truncated(self, exprs: Sequence[sp.Expr], centre: Point, degree: int) -> Function:
         """The Taylor polynomials of given expressions."""
         context = context_with(self._bits * (degree + 4))
         program, step = self._program(exprs, context), context.ldexp(1, -self._bits)

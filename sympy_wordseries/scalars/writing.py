@@ -75,16 +75,16 @@ class Writer:
         below = tuple((f.generator or 0, -k) for f, k in denominator.items())
         return [(c, pairs + below) for c, pairs in sparse_terms(numerator)]
 
-    def expression(self, x: Scalar) -> Any:
+    def expression(self, x: Scalar) -> sp.Expr:
         return self._expression(self._prepared(x))
 
-    def _expression(self, x: Scalar) -> Any:
+    def _expression(self, x: Scalar) -> sp.Expr:
         if not x:
             return sp.S.Zero
         terms = self._laurent_terms(x)
         return self._products.expression(x) if terms is None else self._powers.expanded(terms)
 
-    def collected(self, x: Scalar, variables: Collection[Any]) -> Any:
+    def collected(self, x: Scalar, variables: Collection[sp.Expr]) -> sp.Expr:
         """A sum over the monomials in whatever depends on `variables`, each coefficient tidy."""
         expr = self._collected(self._prepared(x), variables)
         if self.ring.precision is None:
@@ -92,7 +92,7 @@ class Writer:
         pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(expr))
         return sp.Add(*((int(c) if abs(c) - 1 == 0 else c) * rest for c, rest in pairs))  # no 1.0*q
 
-    def _collected(self, x: Scalar, variables: Collection[Any]) -> Any:
+    def _collected(self, x: Scalar, variables: Collection[sp.Expr]) -> sp.Expr:
         uses, (numerator, denominator) = self.generators.uses, self.ring.parts(x)
         generators = self.generators.expressions
         moving = [i for i, gen in enumerate(generators) if gen.has(*variables)]

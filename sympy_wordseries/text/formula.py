@@ -74,7 +74,7 @@ def _is_in_one_variable(expr: Any) -> bool:
     return isinstance(function, AppliedUndef) and [x.is_Symbol for x in function.args] == [True]
 
 
-def latex(expr: Any) -> str:
+def latex(expr: sp.Expr) -> str:
     return str(Typesetter().doprint(expr))
 
 
@@ -107,7 +107,7 @@ class Formula:
         printer = Typesetter() if typeset else StrPrinter({"full_prec": False})
         return [printer.doprint(term) for term in terms[:limit]]
 
-    def _degree(self, term: Any) -> Any:
+    def _degree(self, term: sp.Expr) -> Any:
         powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
         return sum(k for base, k in powers if base in self._ascending and k.is_Rational)
 
@@ -117,7 +117,8 @@ class RingFormula(Formula):
 
     def __init__(self, ring: Ring, value: Scalar) -> None:
         super().__init__(None)
-        self.ring, self.value = ring, value
+        self.ring = ring
+        self.value: Any = value
 
     @property
     def expr(self) -> Any:

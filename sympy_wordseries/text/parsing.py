@@ -177,7 +177,7 @@ class _Parser:
         self.depth -= 1
         return value
 
-    def _power(self, base: Any, exponent: Any) -> Any:
+    def _power(self, base: sp.Expr, exponent: Any) -> Any:
         if exponent.is_number:
             size = self._size(exponent)
             denominator = exponent.q if exponent.is_Rational else 1

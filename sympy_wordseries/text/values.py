@@ -45,7 +45,7 @@ def as_point(value: Any, name: str, unknowns: Sequence[Any]) -> Point:
 
 
 def sampled_values(
-    exprs: Iterable[Any],
+    exprs: Iterable[sp.Expr],
     given: Any,
     assumptions: Sequence[Any] = (),
     near: Mapping[Any, Any] | None = None,

@@ -35,7 +35,7 @@ class TooFewTermsError(Exception):
 class LaurentArithmetic:
     """Operations cut at the power `top`, in a ring that grows with each new constant."""
 
-    def __init__(self, exprs: Sequence[Any]) -> None:
+    def __init__(self, exprs: Sequence[sp.Expr]) -> None:
         self.ring = exact_ring_of([_SPARE, *exprs])
         self._lifters: dict[ExactRing, Callable[[Scalar], Scalar]] = {}
 
@@ -57,7 +57,7 @@ class LaurentArithmetic:
         values = zip(terms, self.scalars(*terms.values()), strict=True)
         return Laurent(self.ring, {n: c for n, c in values if c and n < known}, known)
 
-    def coefficient(self, x: Laurent, power: int) -> Any:
+    def coefficient(self, x: Laurent, power: int) -> sp.Expr:
         if power >= x.known:
             raise TooFewTermsError
         return x.ring.to_expr(x.terms.get(power, 0))
@@ -103,7 +103,9 @@ class LaurentArithmetic:
         square = self.product(half, half, top)
         return self.product(square, x, top) if exponent % 2 else square
 
-    def power(self, x: Laurent, exponent: Any, leading: Any, shift: int, top: int) -> Laurent:
+    def power(
+        self, x: Laurent, exponent: sp.Expr, leading: sp.Expr, shift: int, top: int
+    ) -> Laurent:
         """x**exponent, whose first term is leading s**shift, from x y' = exponent x' y."""
         alpha, first = self.scalars(exponent, leading)
         ring, terms = self.ring, self.terms(x)

@@ -30,7 +30,7 @@ SMOOTH_FORMS: dict[Any, Callable[..., Any]] = {
 }
 
 
-def smooth_form(expr: Any) -> Any:
+def smooth_form(expr: Any) -> sp.Expr | None:
     """The same in functions whose derivatives have no needless poles; None if it is so already."""
     if isinstance(expr, sp.elliptic_e) and len(expr.args) == 1:
         return sp.pi / 2 * sp.hyper([-HALF, HALF], [1], expr.args[0])
@@ -39,7 +39,7 @@ def smooth_form(expr: Any) -> Any:
     return SMOOTH_FORMS[expr.func](*expr.args) if expr.func in SMOOTH_FORMS else None
 
 
-def away_from_pole(expr: Any, starts: Sequence[Any]) -> Any:
+def away_from_pole(expr: Any, starts: Sequence[sp.Expr]) -> Any:
     """At a pole, the function with its divisor in sight; elsewhere None."""
     u, start = expr.args[-1], starts[-1]
     if isinstance(expr, sp.coth) and is_zero(sp.sinh(start)):
@@ -55,7 +55,7 @@ def away_from_pole(expr: Any, starts: Sequence[Any]) -> Any:
     return None
 
 
-def is_on_cut(expr: Any, starts: Sequence[Any]) -> bool:
+def is_on_cut(expr: Any, starts: Sequence[sp.Expr]) -> bool:
     """Whether the function may jump. A real argument runs along a real cut, and never across."""
     start = starts[0]
     if isinstance(expr, sp.atan2):
@@ -73,7 +73,7 @@ def is_on_cut(expr: Any, starts: Sequence[Any]) -> bool:
     return isinstance(expr, (sp.Pow, sp.log, sp.Ei, sp.Ci, sp.loggamma)) and bool(start.is_negative)
 
 
-def slope_of(expr: Any, place: int) -> Any:
+def slope_of(expr: Any, place: int) -> sp.Expr | None:
     """The derivative with respect to one argument; None if SymPy knows of none."""
     if isinstance(expr, sp.LambertW):
         return sp.exp(-expr, evaluate=False) / (1 + expr)

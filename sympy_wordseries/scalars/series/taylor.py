@@ -34,17 +34,19 @@ class _RamifiedError(Exception):
     """A root needs powers of the distance with this further denominator."""
 
 
-def taylor_coefficients(expr: Any, parameter: Any, order: int, name: str) -> list[Any]:
+def taylor_coefficients(expr: sp.Expr, parameter: sp.Expr, order: int, name: str) -> list[sp.Expr]:
     """The coefficients of 1, parameter, ..., parameter**order."""
     return _expanded(expr, {parameter: (sp.S.Zero, sp.S.One)}, order, name)
 
 
-def homogeneous_parts(expr: Any, centre: Mapping[Any, Any], degree: int, name: str) -> list[Any]:
+def homogeneous_parts(
+    expr: sp.Expr, centre: Mapping[Any, Any], degree: int, name: str
+) -> list[sp.Expr]:
     """The terms of each degree of the Taylor series; the variables then measure from the centre."""
     return _expanded(expr, {x: (sp.sympify(x0), x) for x, x0 in centre.items()}, degree, name)
 
 
-def _expanded(expr: Any, ray: Ray, order: int, name: str) -> list[Any]:
+def _expanded(expr: sp.Expr, ray: Ray, order: int, name: str) -> list[sp.Expr]:
     try:
         _require_no_kinks(expr, ray)
         coefficients, branched = _along(expr, ray, order)
@@ -61,14 +63,14 @@ def _expanded(expr: Any, ray: Ray, order: int, name: str) -> list[Any]:
         ) from None
 
 
-def _require_no_kinks(expr: Any, ray: Ray) -> None:
+def _require_no_kinks(expr: sp.Expr, ray: Ray) -> None:
     if expr.has(sp.Order):
         raise _NoSeriesError("it has an order term. Give the whole function, or use .removeO().")
     if kinks := [x for x in expr.atoms(*KINKS) if x.has(*ray)]:
         raise _NoSeriesError(f"it uses {kinks[0].func}. {ANALYTIC_BRANCH}")
 
 
-def _along(expr: Any, ray: Ray, order: int) -> tuple[list[Any], bool]:
+def _along(expr: sp.Expr, ray: Ray, order: int) -> tuple[list[Any], bool]:
     """The coefficients on one side, and whether the other side might have others."""
     step, extra = 1, 0
     while extra <= MAX_EXTRA_TERMS and step <= MAX_RAMIFICATION:
@@ -89,7 +91,7 @@ def _along(expr: Any, ray: Ray, order: int) -> tuple[list[Any], bool]:
 class _Expansion:
     """Series in s > 0, where each symbol is its start plus s**step times its direction."""
 
-    def __init__(self, expr: Any, ray: Ray, step: int) -> None:
+    def __init__(self, expr: sp.Expr, ray: Ray, step: int) -> None:
         self.ray, self.step, self.branched = ray, step, False
         starts = [x0 for x0, _ in ray.values()]
         self.arithmetic = LaurentArithmetic([*expr.atoms(sp.Float), *starts])
@@ -97,7 +99,7 @@ class _Expansion:
         self._turned = {x: way for x, (_, way) in ray.items() if way != x}
         self._known: dict[tuple[Any, int], Laurent] = {}
 
-    def written(self, series: Laurent, order: int) -> list[Any]:
+    def written(self, series: Laurent, order: int) -> list[sp.Expr]:
         if series.lowest < 0:
             raise _NoSeriesError(f"it has a pole. {ANALYTIC_POINT}")
         if any(n % self.step for n in series.terms if n <= order * self.step):
@@ -105,7 +107,7 @@ class _Expansion:
         ring = series.ring
         return [self._written(ring, series.terms.get(n * self.step, 0)) for n in range(order + 1)]
 
-    def _written(self, ring: Any, x: Scalar) -> Any:
+    def _written(self, ring: Any, x: Scalar) -> sp.Expr:
         numerator, denominator = ring.parts(x)
         generators = ring.generators
         moving = [i for i, gen in enumerate(generators.expressions) if gen.has(*self.ray)]
@@ -121,7 +123,7 @@ class _Expansion:
         below = sp.Mul(*(ring.to_expr(f.polynomial) ** k for f, k in denominator.items()))
         return ring.to_expr(numerator) / below  # factoring a long numerator would be slow
 
-    def of(self, expr: Any, top: int) -> Laurent:
+    def of(self, expr: sp.Expr, top: int) -> Laurent:
         """The series as far as s**top, or less far where a pole uses terms up."""
         if (expr, top) not in self._known:
             self._known[expr, top] = self._series(expr, top)
@@ -161,7 +163,7 @@ class _Expansion:
         }
         return self.arithmetic.total([self.arithmetic.series(monomials, top), *others])
 
-    def _degree(self, term: Any) -> int | None:
+    def _degree(self, term: sp.Expr) -> int | None:
         degree = 0
         for factor in sp.Mul.make_args(term):
             base, exponent = factor.as_base_exp()
@@ -217,11 +219,11 @@ class _Expansion:
             raise _NoSeriesError(f"the sign of {brief(first)} is unknown. {ANALYTIC_BRANCH}")
         return self.of(sign * argument if isinstance(expr, sp.Abs) else sign, top)
 
-    def _require_off_the_cut(self, expr: Any, starts: list[Any]) -> None:
+    def _require_off_the_cut(self, expr: sp.Expr, starts: list[sp.Expr]) -> None:
         if is_on_cut(expr, starts):
             raise _NoSeriesError(f"{brief(expr)} is on its branch cut. {ANALYTIC_POINT}")
 
-    def _start(self, argument: Any, expr: Any, top: int) -> Any:
+    def _start(self, argument: sp.Expr, expr: sp.Expr, top: int) -> Any:
         if argument.free_symbols.isdisjoint(self.ray):
             return argument
         series = self.of(argument, top) if isinstance(argument, sp.Expr) else None
@@ -239,13 +241,13 @@ class _Expansion:
             raise _NoSeriesError(f"no derivative of {brief(expr)} is known. {ANALYTIC_BRANCH}")
         return self._integrated(expr, expr.func(*starts), slopes, top)
 
-    def _unevaluated(self, expr: Any, top: int) -> Laurent:
+    def _unevaluated(self, expr: sp.Expr, top: int) -> Laurent:
         start = expr.subs({x: x0 for x, (x0, _) in self.ray.items()}, simultaneous=True).doit()
         slopes = [(x, expr.diff(x)) for x in self.ray if x in expr.free_symbols]
         return self._integrated(expr, start, slopes, top)
 
     def _integrated(
-        self, expr: Any, start: Any, slopes: list[tuple[Any, Any]], top: int
+        self, expr: sp.Expr, start: sp.Expr, slopes: list[tuple[Any, Any]], top: int
     ) -> Laurent:
         """A function from its value and the chain rule, which needs one term less."""
         if not is_finite(start) or start.has(sp.AccumBounds):
