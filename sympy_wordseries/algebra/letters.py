@@ -24,6 +24,16 @@ class Spelled(Protocol):
     def letters(self) -> Letters: ...
 
 
+class SpelledAtom:
+    """The base of `Word`. It is recognised far faster than a protocol, and indexing needs that."""
+
+    __slots__ = ()
+
+    @property
+    def letters(self) -> Letters:
+        raise NotImplementedError
+
+
 # What a user may give. In a word or an alphabet, a string has one letter for each character.
 LetterLike: TypeAlias = str | int | sp.Symbol | sp.Integer | Sequence[int]
 WordLike: TypeAlias = str | int | Spelled | Iterable[LetterLike]
@@ -51,6 +61,8 @@ def _integer(value: Any) -> int:
 
 def as_letters(value: object) -> Letters:
     """A string is read one character to a letter; a lone integer is a word of one letter."""
+    if isinstance(value, SpelledAtom):
+        return value.letters
     if type(value) not in (str, list, tuple, int) and isinstance(value, Spelled):
         return tuple(value.letters)
     if isinstance(value, Iterable) and not isinstance(value, (set, frozenset, dict, bytes)):

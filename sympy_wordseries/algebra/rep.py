@@ -26,10 +26,7 @@ class Rep(NamedTuple):
 
     def expr(self, code: str) -> sp.Expr:
         """The coefficient of a word, as the user sees it."""
-        value = self.value(code)
-        if not value:
-            return sp.S.Zero
-        return self.given[code] if code in self.given else self.ring.to_expr(value)
+        return shown_expr(self.ring, self.given, code, self.value(code))
 
     def moved(self, truncation: Truncation, ring: Ring) -> Levels:
         """The levels over fewer words, or a reordered alphabet, and in a larger ring."""
@@ -42,3 +39,10 @@ class Rep(NamedTuple):
             lift = ring.lifter(self.ring)
             levels = [{k: y for k, x in level.items() if (y := lift(x))} for level in levels]
         return levels
+
+
+def shown_expr(ring: Ring, given: Mapping[str, sp.Expr], code: str, value: Scalar) -> sp.Expr:
+    """A word's coefficient `value` as an expression, in the form that the user gave, if any."""
+    if not value:
+        return sp.S.Zero
+    return given[code] if code in given else ring.to_expr(value)

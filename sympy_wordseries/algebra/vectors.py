@@ -22,7 +22,7 @@ from ..text.formula import Formula, RingFormula
 from ..text.parsing import as_expr
 from .convolution import Convolution
 from .letters import AlphabetLike, Letters, Weights, WordLike, as_alphabet, word_label
-from .rep import Rep
+from .rep import Rep, shown_expr
 from .symbolic import Edit, Linear, Opaque, Symbolic
 from .truncation import Levels, Truncation
 
@@ -123,7 +123,7 @@ class WordVector(Symbolic):
         return self._levels[self._truncation.weight(code)].get(code, 0)
 
     def _expr(self, code: str) -> sp.Expr:
-        return self.rep.expr(code)
+        return shown_expr(self._ring, self._given, code, self._value(code))
 
     def _formula(self, code: str) -> Formula:
         if code in self._given:

@@ -18,7 +18,7 @@ from ..settings import check_size, whole_number
 from ..storage import Call
 from ..text.display import Block, formula_block
 from .convolution import negated, scaled
-from .letters import Letter, Letters, WordLike, as_letters, letter_order, word_label
+from .letters import Letter, Letters, SpelledAtom, WordLike, as_letters, letter_order, word_label
 from .matching import matched
 from .shuffles import shuffle_codes, shuffle_size
 from .symbolic import Linear, rebuilder
@@ -26,7 +26,7 @@ from .truncation import BYTES_PER_PRODUCT, Level, Truncation
 from .vectors import Coefficients, WordVector, pairs_of
 
 
-class Word(Linear, sp.AtomicExpr):
+class Word(Linear, sp.AtomicExpr, SpelledAtom):
     """A string of letters: names, integers or tuples of integers. ``*`` concatenates.
 
     Args:
@@ -135,12 +135,14 @@ class Word(Linear, sp.AtomicExpr):
 
     @property
     def func(self) -> Any:
+        """What rebuilds the word when it is called without arguments."""
         return rebuilder(Word, self._letters)
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return (len(self), tuple(map(letter_order, self._letters)))
 
     def sort_key(self, order: Any = None) -> Any:
+        """SymPy's key for sorting: by length, then by letters, whatever the `order`."""
         return self.class_key(), (1, (self._hashable_content(),)), sp.S.One.sort_key(), sp.S.One
 
     def __eq__(self, other: object) -> bool:
@@ -169,7 +171,8 @@ class WordSum(WordVector):
     def items(self) -> list[tuple[Word, sp.Expr]]:
         """The pairs of word and coefficient that are not zero, shortest words first."""
         decode, codes = self._truncation.decode, tracked(list(self._codes()), "Expressions")
-        return [(word_of(decode(code)), self._expr(code)) for code in codes]
+        expr = self.rep.expr
+        return [(word_of(decode(code)), expr(code)) for code in codes]
 
 
 class ShuffleElement(WordSum):
