@@ -23,11 +23,10 @@ from .output.documents import to_latex
 from .output.plots import plot_drift, plot_energy_error
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
-from .splitting.composition import Composition
 from .splitting.conditions import OrderConditions, order_conditions
 from .splitting.counting import count_conditions
 from .splitting.gauss import saba, sbab
-from .splitting.method import Splitting
+from .splitting.method import Composition, Splitting
 from .splitting.quadrature import QuadratureConditions, quadrature_conditions
 from .splitting.reading import read_method
 from .splitting.report import MethodReport

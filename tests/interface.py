@@ -16,6 +16,7 @@ import sympy_wordseries as ws
 from sympy_wordseries.cli import main
 
 TRUNCATIONS = ("weights", "weight", "words")
+METHOD_OPTIONS = ("pre", "name", "reference", "digits")
 JSON_COMMANDS = [
     "conditions --stages 3 --symmetric --order 4 --solve",
     "conditions --stages s --order 4,2",
@@ -38,7 +39,9 @@ def parameters(function):
     found = []
     for x in inspect.signature(function).parameters.values():
         if x.kind == x.VAR_KEYWORD:
-            found += [f"*{name}=None" for name in TRUNCATIONS] if x.name == "truncation" else ["**"]
+            passed_on = function.__name__ in ("Composition", "from_stages")
+            names = TRUNCATIONS if x.name == "truncation" else METHOD_OPTIONS * passed_on
+            found += [f"*{name}=None" for name in names] or ["**"]
         elif x.kind == x.VAR_POSITIONAL:
             found.append("...")
         elif x.name not in ("self", "cls"):

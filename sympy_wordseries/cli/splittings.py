@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from ..errors import WordSeriesError
 from ..scalars.numbers import rationalized
 from ..splitting import catalogue
-from ..splitting.composition import Composition
 from ..splitting.conditions import order_conditions
 from ..splitting.counting import count_conditions
 from ..splitting.files.exporting import as_record
-from ..splitting.method import Splitting
+from ..splitting.method import Composition, Splitting
 from ..splitting.quadrature import quadrature_conditions
 from ..text.display import Block, Row, prose
 from . import values
@@ -45,7 +44,7 @@ def conditions(arguments: Any) -> Result:
         lambda: _record(
             found,
             unknowns=list(map(str, found.unknowns)),
-            solutions=list(map(as_record, solutions)),
+            solutions=[as_record(method.rep) for method in solutions],
             **verdict,
         ),
     )
@@ -88,7 +87,7 @@ def _count(arguments: Any, order: tuple[int, ...]) -> Result:
     options = {
         name: getattr(arguments, name) for name in ("parts", "symmetric", "problem", "effective")
     }
-    counts = count_conditions(order, arguments.kind, by_order=True, **options)
+    counts = cast(list[int], count_conditions(order, arguments.kind, by_order=True, **options))
     rows = [
         Row(prose(str(n)), prose(str(x))) for n, x in [*enumerate(counts, 1), ("all", sum(counts))]
     ]
@@ -149,6 +148,6 @@ def check(arguments: Any) -> Result | str:
             **{name: getattr(report, name) for name in facts},
             "residuals": residuals,
             "leading_error": coefficients(report.leading_error),
-            "method": as_record(method),
+            "method": as_record(method.rep),
         },
     )

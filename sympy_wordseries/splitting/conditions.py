@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -14,34 +13,30 @@ from ..algebra.letters import word_label
 from ..algebra.word import Word, word_of
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
-from ..scalars.numbers import Scalar, to_rational
 from ..scalars.rings import ring_of
-from ..settings import check_size, listed
+from ..settings import listed
 from ..storage import Call, StoredValue
 from ..text.display import Block, Displayed, Row, formula_block, prose
 from ..text.formula import RingFormula
 from .arguments import as_method
-from .composition import Composition
-from .method import Splitting
+from .method import MethodLike, Splitting, method_of
 from .solutions import Solutions
+from .theory.equations import Equations
 from .theory.requests import Problem
-from .theory.residuals import as_orders, residual
-from .theory.verdicts import sensitivities, trusted_error, values_in
+from .theory.residuals import as_orders
 
 
 def order_conditions(
-    method: Splitting | str,
-    order: Any,
+    method: MethodLike,
+    order: int | Sequence[int],
     problem: str = "general",
     *,
     effective: bool = False,
-    unknowns: Any = None,
+    unknowns: Iterable[sp.Symbol] | None = None,
 ) -> OrderConditions:
     """Independent conditions for a method to have an order, or a generalized order like (10, 6, 4).
 
-    ``problem="rkn"`` is for a drift A and a kick B. With `effective`, the conditions are those on a
-    kernel for some processor to give that order. Symmetry is seen from the coefficients.
-    `unknowns` are all the symbols, unless given.
+    Symmetry is seen from the coefficients.
 
     >>> c = ws.order_conditions(ws.Splitting.symbolic(2), order=2)
     >>> c
@@ -50,6 +45,13 @@ def order_conditions(
     AB: a1*b1 + a1*b2 + a2*b2 = 1/2
     >>> c["AB"]
     Eq(a1*b1 + a1*b2 + a2*b2, 1/2)
+
+    Args:
+        method: An ansatz, with symbols among its coefficients.
+        order: An order, or a generalized order.
+        problem: ``"general"``, or ``"rkn"`` for a drift A and a kick B.
+        effective: Give the conditions on a kernel for some processor to reach that order.
+        unknowns: The symbols to solve for; by default all.
     """
     return OrderConditions(method, order, problem, effective=effective, unknowns=unknowns)
 
@@ -67,89 +69,45 @@ class OrderConditions(StoredValue, Displayed):
 
     def __init__(
         self,
-        method: Splitting | str,
-        order: Any,
+        method: MethodLike,
+        order: int | Sequence[int],
         problem: str = "general",
         *,
         effective: bool = False,
-        unknowns: Any = None,
+        unknowns: Iterable[sp.Symbol] | None = None,
     ) -> None:
-        method = as_method(method)
-        self.method, self._problem = (
-            method,
-            Problem(method, as_orders(order), problem, bool(effective)),
-        )
-        self.unknowns = _checked_unknowns(method, unknowns)
-        conditions, flows = self._problem.system
-        self._words = conditions.theory.alphabet
-        self._targets = conditions.targets
-        self._check_size()
-        self._ring = ring_of(x for flow in flows for x in flow[1:])
-        self._sides = self._unmet(conditions.left_sides(self._ring, values_in(self._ring, flows)))
-        self._codes = list(self._sides)
-
-    def _check_size(self) -> None:
-        conditions, flows = self._problem.system
-        entries = [x for flow in flows for x in flow[1:] if x.free_symbols]
-        symbols, paths = len(self.method.free_symbols), conditions.sweep.term_counts()
-        spread = max((len(x.free_symbols) for x in entries), default=1)
-        mean = sum(len(x.free_symbols) for x in entries) / max(len(entries), 1)
-        size = 0.0
-        for word in conditions.sweep.words if self._problem.effective else conditions.targets:
-            weight = self._words.weight(word)
-            size += min(
-                paths[word] * min(spread, mean) ** weight, math.comb(symbols + weight, weight)
-            )
-        check_size(size, "terms", "Ask for fewer stages, a lower order, or only count_conditions")
-
-    def _residual(self, code: str, side: Scalar) -> Scalar:
-        return residual(self._ring, side, self._targets[code])
-
-    def _unmet(self, sides: dict[str, Scalar]) -> dict[str, Scalar]:
-        ring, digits, unmet = self._ring, self.method.digits, dict[str, Scalar]()
-        slopes = sensitivities(*self._problem.system) if digits else {}
-        # In A and B, a composition says some things twice.
-        repeats = isinstance(self.method, Composition) and "A" in self._words.letters
-        for code, side in sides.items():
-            gap = self._residual(code, side)
-            if ring.is_zero(gap):
-                continue
-            if digits and ring.magnitude(gap) <= trusted_error(digits) * slopes[code]:
-                continue
-            if not (repeats and any(ring.is_zero(gap - self._residual(*x)) for x in unmet.items())):
-                unmet[code] = side
-        return unmet
+        self.method: Splitting = as_method(method)
+        request = Problem(self.method.rep, as_orders(order), problem, bool(effective))
+        self.unknowns = _checked_unknowns(self.method, unknowns)
+        self._equations = Equations(request, self.unknowns)
+        self._words, self._codes = self._equations.alphabet, list(self._equations.sides)
 
     @property
     def words(self) -> list[Word]:
+        """The word of each condition."""
         return [word_of(self._words.decode(code)) for code in self._codes]
 
-    def items(self) -> list[tuple[Word, Any]]:
+    def items(self) -> list[tuple[Word, sp.Eq]]:
         """Each condition with its word."""
         return list(zip(self.words, self, strict=True))
-
-    def _equation(self, code: str) -> Any:
-        side = self._ring.to_expr(self._sides[code])
-        # Eq itself would walk the whole polynomial.
-        return sp.Basic.__new__(sp.Eq, side, to_rational(self._targets[code]))
 
     def __len__(self) -> int:
         return len(self._codes)
 
-    def __iter__(self) -> Iterator[Any]:
-        return map(self._equation, tracked(self._codes, "Equations"))
+    def __iter__(self) -> Iterator[sp.Eq]:
+        return map(self._equations.equation, tracked(self._codes, "Equations"))
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
-            return [self._equation(code) for code in self._codes[key]]
+            return [self._equations.equation(code) for code in self._codes[key]]
         if hasattr(key, "__index__") and not isinstance(key, Word):
-            return self._equation(self._codes[key])
+            return self._equations.equation(self._codes[key])
         code = self._words.encode(key)
-        if code not in self._sides:
+        if code not in self._equations.sides:
             raise WordSeriesError(
                 f"No condition has the word {brief(key)}; the words are {brief(self.words)}."
             )
-        return self._equation(code)
+        return self._equations.equation(code)
 
     def subs(self, *args: Any, **options: Any) -> OrderConditions:
         """The conditions that are left after this substitution in the method."""
@@ -178,10 +136,11 @@ class OrderConditions(StoredValue, Displayed):
         """
         from .solving.strategy import solve  # loads NumPy
 
-        return solve(self, digits, bool(complex), exact, starts, seed, best, executor)
+        found = solve(self._equations, digits, bool(complex), exact, starts, seed, best, executor)
+        return Solutions(map(method_of, found.methods), found.verdict, found.complete)
 
     def _call(self) -> Call:
-        problem = self._problem
+        problem = self._equations.problem
         keywords = {"effective": problem.effective, "unknowns": list(self.unknowns)}
         return (self.method, problem.orders, problem.problem), keywords
 
@@ -191,10 +150,10 @@ class OrderConditions(StoredValue, Displayed):
         rows = (
             Row(
                 word_label(self._words.decode(code)),
-                RingFormula(self._ring, side),
-                RingFormula(ring_of(), self._targets[code]),
+                RingFormula(self._equations.ring, side),
+                RingFormula(ring_of(), self._equations.targets[code]),
             )
-            for code, side in self._sides.items()
+            for code, side in self._equations.sides.items()
         )
         return [Block(rows, len(self), ":")]
 

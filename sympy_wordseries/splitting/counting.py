@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import string
-from typing import Any
+from collections.abc import Sequence
 
 import sympy as sp
 
 from ..errors import WordSeriesError
 from ..settings import one_of, whole_number
+from .theory.requests import refuse_effective_and_generalized
 from .theory.residuals import Theory, as_orders, conjugation, lyndon_count, require_two_parts
 from .theory.rkn import check_rkn_size
 
@@ -17,7 +18,7 @@ KINDS = ("splitting", "composition", "adjoint")
 
 
 def count_conditions(
-    order: Any,
+    order: int | Sequence[int],
     kind: str = "splitting",
     *,
     parts: int = 2,
@@ -25,16 +26,23 @@ def count_conditions(
     problem: str = "general",
     effective: bool = False,
     by_order: bool = False,
-) -> Any:
+) -> int | list[int]:
     """How many independent conditions an order, or a generalized order, imposes.
-
-    `kind` is ``"splitting"``, ``"composition"`` (of a symmetric method) or ``"adjoint"`` (method
-    and adjoint). With `by_order`, the result lists those that are new at each order.
 
     >>> ws.count_conditions(8, problem="rkn", by_order=True)
     [2, 1, 2, 2, 4, 5, 10, 14]
     >>> ws.count_conditions((10, 6, 4), symmetric=True)
     9
+
+    Args:
+        order: An order, or a generalized order.
+        kind: ``"splitting"``, ``"composition"`` (of a symmetric method) or ``"adjoint"`` (method
+            and adjoint).
+        parts: The number of parts.
+        symmetric: Count for a symmetric method, which needs the odd orders only.
+        problem: ``"general"``, or ``"rkn"`` for a drift A and a kick B.
+        effective: Count the conditions on the kernel of a processed method.
+        by_order: List those that are new at each order, instead of their sum.
     """
     orders = as_orders(order)
     names = tuple(string.ascii_uppercase) + tuple(range(whole_number(parts, "parts", 2)))
@@ -56,14 +64,6 @@ def count_conditions(
         for n in range(1, orders[0] + 1)
     ]
     return counts if by_order else sum(counts)
-
-
-def refuse_effective_and_generalized(effective: bool) -> None:
-    if effective:
-        raise WordSeriesError(
-            "effective=True takes a single order. For a generalized order, give the kernel a "
-            "symbolic processor with pre=, and leave effective out."
-        )
 
 
 def _new_conditions(theory: Theory, orders: tuple[int, ...], n: int, effective: bool) -> int:

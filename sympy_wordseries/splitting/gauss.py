@@ -21,6 +21,10 @@ def saba(n: int, digits: int | None = None) -> Splitting:
     (1/2 - sqrt(3)/6, sqrt(3)/3, 1/2 - sqrt(3)/6)
     >>> ws.saba(7, digits=30).generalized_order()
     (14, 2)
+
+    Args:
+        n: The number of kicks.
+        digits: Give decimals of this length.
     """
     legendre = _legendre(n)
     return _method(f"SABA{n}", legendre, (1 - X**2) * legendre.diff(X) ** 2, digits)
@@ -31,6 +35,10 @@ def sbab(n: int, digits: int | None = None) -> Splitting:
 
     >>> ws.sbab(2).b
     (1/6, 2/3, 1/6)
+
+    Args:
+        n: The number of drifts.
+        digits: Give decimals of this length.
     """
     legendre = _legendre(n)
     return _method(f"SBAB{n}", (1 - X**2) * legendre.diff(X), n * (n + 1) * legendre**2, digits)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -15,59 +14,29 @@ from ..algebra.lyndon import lyndon_codes
 from ..algebra.truncation import index_of
 from ..algebra.word import Word
 from ..errors import WordSeriesError, brief
-from ..scalars.rings import canonical
 from ..settings import check_size, whole_number
 from ..storage import Call, StoredValue
 from ..text.display import Block, Displayed, Row
 from ..text.formula import Formula
+from .measured import MeasuredMethod
 from .theory.residuals import as_orders, lyndon_count
-
-if TYPE_CHECKING:
-    from .method import Splitting
-
-
-def weights_and_abscissas(method: Splitting) -> list[tuple[Any, Any]]:
-    method._require_roles("A quadrature rule")
-    pairs, elapsed = [], sp.S.Zero
-    for flow in method.flows:
-        if flow.gradient != 0:
-            raise WordSeriesError(
-                "A method with force gradients has no quadrature rule; use step()."
-            )
-        if flow.part == method.parts[0]:
-            elapsed = canonical(elapsed + flow.time)
-        else:
-            pairs.append((flow.time, elapsed))
-    return pairs
-
-
-def associated_rule(method: Splitting, dimension: int) -> list[tuple[Any, Any]]:
-    """A repeated abscissa divides the weight by the factorial of its count."""
-    pairs = weights_and_abscissas(method)
-    if dimension == 1:
-        return pairs
-    check_size(math.comb(len(pairs) + dimension - 1, dimension), "points")
-    return [
-        (
-            sp.Mul(*(pairs[j][0] ** n / sp.factorial(n) for j, n in Counter(chosen).items())),
-            tuple(pairs[j][1] for j in chosen),
-        )
-        for chosen in itertools.combinations_with_replacement(range(len(pairs)), dimension)
-    ]
+from .theory.rules import weights_and_abscissas
 
 
 def quadrature_conditions(
-    order: Any, stages: Any = None, *, symmetric: bool = False
+    order: int | Sequence[int], stages: int | sp.Symbol | None = None, *, symmetric: bool = False
 ) -> QuadratureConditions:
     """The order conditions as papers print them: sums in b[j] and c[j] = a[1] + ... + a[j].
-
-    `stages` is the upper limit of the sums, by default the symbol s. A symmetric method needs only
-    the conditions of odd order, and `symmetric` leaves out the others.
 
     >>> ws.quadrature_conditions(2)
     (0): c[s] = 1
     (1): Sum(b[j], (j, 1, s)) = 1
     (2): Sum(b[j]*c[j], (j, 1, s)) = 1/2
+
+    Args:
+        order: An order, or a generalized order.
+        stages: The upper limit of the sums; by default the symbol s.
+        symmetric: Leave out the conditions of even order, which a symmetric method meets.
     """
     return QuadratureConditions(order, stages, symmetric=symmetric)
 
@@ -84,7 +53,13 @@ class QuadratureConditions(StoredValue, Displayed):
 
     b, c = sp.IndexedBase("b"), sp.IndexedBase("c")
 
-    def __init__(self, order: Any, stages: Any = None, *, symmetric: bool = False) -> None:
+    def __init__(
+        self,
+        order: int | Sequence[int],
+        stages: int | sp.Symbol | None = None,
+        *,
+        symmetric: bool = False,
+    ) -> None:
         self._orders, self._symmetric = as_orders(order), bool(symmetric)
         if stages is None:
             stages = sp.Symbol("s", integer=True, positive=True)
@@ -126,22 +101,23 @@ class QuadratureConditions(StoredValue, Displayed):
 
     @property
     def words(self) -> list[Word]:
+        """The word of each condition."""
         return [Word(letters) for letters in [(0,), *self._indices]]
 
     def __len__(self) -> int:
         return len(self._equations)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[sp.Eq]:
         return iter(self._equations)
 
     def __getitem__(self, index: Any) -> Any:
         return self._equations[index]
 
-    def explicit(self, stages: Any) -> list[Any]:
+    def explicit(self, stages: int | MeasuredMethod) -> list[sp.Eq]:
         """The sums written out for a number of stages, or for the a and b of a method."""
         values: dict[Any, Any] = {}
-        if hasattr(stages, "flows"):
-            rule = weights_and_abscissas(stages)
+        if isinstance(stages, MeasuredMethod):
+            rule = weights_and_abscissas(stages.rep)
             total = sp.Add(*(x.time for x in stages.flows if x.part == stages.parts[0]))
             for j, (weight, abscissa) in enumerate([*rule, (sp.S.Zero, total)], 1):
                 values |= {self.b[j]: weight, self.c[j]: abscissa}

@@ -14,11 +14,10 @@ from ..errors import WordSeriesError, brief
 from ..scalars.floating import evaluate
 from ..settings import expect
 from ..storage import check_format
-from .composition import Composition
 from .files.assignments import read_assignments
 from .files.cells import COLUMNS, Cell, Sheet, column_name, lines_of
 from .files.tables import read_table
-from .method import Splitting
+from .method import Composition, Splitting
 
 MAX_BYTES = 1_000_000
 _MARKS = {

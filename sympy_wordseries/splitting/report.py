@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..algebra.vectors import combination_of
 from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
 from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from .arguments import as_method
+from .measured import MeasuredMethod
 from .theory.flows import decimal_places
+from .theory.method_data import MethodData
 from .theory.verdicts import Judge, Verdict
-
-if TYPE_CHECKING:
-    from .method import Splitting
 
 
 class MethodReport(StoredValue, Displayed):
@@ -23,17 +22,22 @@ class MethodReport(StoredValue, Displayed):
     >>> report = ws.method("Yoshida 8A").check()
     >>> report.order, report.accurate_digits, report.symmetric
     (8, 12, True)
+
+    Args:
+        method: A `Splitting`, or its name.
+        tolerance: The largest residual that counts as zero.
     """
 
-    def __init__(self, method: Splitting | str, tolerance: float | None = None) -> None:
-        method = as_method(method)
-        judge = Judge(method, tolerance)
-        self.method, self.tolerance = method, judge.tolerance
-        self.order, self.symmetric, self.cost = judge.order(), judge.is_symmetric(), method.cost()
+    def __init__(self, method: MeasuredMethod | str, tolerance: float | None = None) -> None:
+        self.method = as_method(method)
+        data: MethodData = self.method.rep
+        judge = Judge(data, tolerance)
+        self.tolerance = judge.tolerance
+        self.order, self.symmetric, self.cost = judge.order(), judge.is_symmetric(), data.cost
         self.reason = judge.inconsistency()
-        kernel = judge if method.pre is None else Judge(method.kernel, tolerance)
+        kernel = judge if data.pre is None else Judge(data.kernel, tolerance)
         self.effective_order = kernel.order(effective=True)
-        two_parts, numeric = len(method.parts) == 2 and method._has_roles, not method.free_symbols
+        two_parts, numeric = data.is_drift_and_kick, not data.free_symbols
         self.rkn_order = judge.order("rkn") if two_parts else None
         self.generalized_order = judge.generalized_order() if two_parts else None
         self.leading_error = judge.leading_error("general")
@@ -57,10 +61,10 @@ class MethodReport(StoredValue, Displayed):
             for pair in zip(method.b, method.a, strict=True)
             for x in zip((b, a), pair, strict=True)
         ]
-        other = Judge(method.from_stages(swapped, method.parts), self.tolerance)
+        other = Judge(method.from_stages(swapped, method.parts).rep, self.tolerance)
         if self.order < 6 and other.order() > self.order:
             hints.append(f"With {b} before {a} in each row, the order is {other.order()}.")
-        places = max(decimal_places(method._entries()), default=0)
+        places = max(decimal_places(method.rep.entries), default=0)
         if (
             places == 3
             and self.tolerance is None

@@ -9,7 +9,7 @@ import json
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy.printing.str import StrPrinter
 
@@ -17,10 +17,8 @@ from ...errors import WordSeriesError
 from ...scalars.floating import context_with, evaluate
 from ...scalars.numbers import approximate, rationalized, shortest_decimal
 from ...settings import one_of, whole_number
-from ...storage import FORMAT, call_of
-
-if TYPE_CHECKING:
-    from ..method import Splitting
+from ...storage import FORMAT
+from ..theory.method_data import MethodData
 
 ENDINGS = {
     ".csv": "csv",
@@ -40,7 +38,7 @@ class _Lossless(StrPrinter):
         return str(shortest_decimal(expr)).lower()
 
 
-def write(method: Splitting, path: str | os.PathLike[str], digits: int | None) -> None:
+def write(method: MethodData, path: str | os.PathLike[str], digits: int | None) -> None:
     ending = one_of(Path(path).suffix.lower(), f"The ending of {path}", ENDINGS)
     text = export(method, ENDINGS[ending], digits)
     try:
@@ -49,9 +47,9 @@ def write(method: Splitting, path: str | os.PathLike[str], digits: int | None) -
         raise WordSeriesError(f"Cannot write {path}: {error.strerror}.") from None
 
 
-def export(method: Splitting, format: str, digits: int | None) -> str:
+def export(method: MethodData, format: str, digits: int | None) -> str:
     one_of(format, "format", FORMATS)
-    method._require_numbers("A table")
+    method.require_numbers("A table")
     if digits is not None:
         digits = whole_number(digits, "digits", 1)
     if format not in ("csv", "json"):
@@ -66,14 +64,14 @@ def export(method: Splitting, format: str, digits: int | None) -> str:
     )
 
 
-def as_record(method: Splitting) -> dict[str, Any]:
+def as_record(method: MethodData) -> dict[str, Any]:
     """What `reading.from_record` takes."""
-    text, (args, structure) = _Lossless().doprint, call_of(method)
-    record = method._options()
-    if args and "base" not in structure:
-        record |= {"gamma": [text(x) for x in args[0]]} | (
-            {"adjoint": True} if "adjoint" in structure else {}
-        )
+    text, steps = _Lossless().doprint, method.steps
+    notes = {"name": method.name, "reference": method.reference, "digits": method.stated_digits}
+    record: dict[str, Any] = {key: x for key, x in notes.items() if x is not None}
+    if steps and steps.base is None:
+        record |= {"gamma": [text(x) for x in steps.gamma]}
+        record |= {"adjoint": True} if steps.alternates else {}
     elif method.parts in (("A", "B"), ("A", "B", "C")):
         record |= {name: [text(x) for x in values] for name, values in _columns(method).items()}
     else:
@@ -81,20 +79,20 @@ def as_record(method: Splitting) -> dict[str, Any]:
             [flow.part, *map(text, flow[1 : 2 + (flow.gradient != 0)])]
             for flow in method.kernel.flows
         ]
-        record |= {"stages": stages, "parts": method._ordered_parts}
-    if args and method.digits and "base" in structure:
+        record |= {"stages": stages, "parts": method.ordered_parts}
+    if steps and steps.base and method.digits:
         record["digits"] = method.digits
     return record | ({} if method.pre is None else {"pre": as_record(method.pre)})
 
 
-def _columns(method: Splitting) -> dict[str, tuple[Any, ...]]:
+def _columns(method: MethodData) -> dict[str, tuple[Any, ...]]:
     names = [re.sub(r"\W", "_", part, flags=re.ASCII) for part in method.parts]
     plain = all(re.fullmatch("[A-FH-Z]", name) for name in names)
     columns = {
-        name.lower() if plain else f"part{n + 1}_{name}": method._column(n)
+        name.lower() if plain else f"part{n + 1}_{name}": method.column(n)
         for n, name in enumerate(names)
     }
-    return columns | ({"g": method.g} if any(x != 0 for x in method.g) else {})
+    return columns | ({"g": method.gradients} if any(x != 0 for x in method.gradients) else {})
 
 
 def _csv(record: dict[str, Any]) -> str:
@@ -115,7 +113,7 @@ def _csv(record: dict[str, Any]) -> str:
     return output.getvalue()
 
 
-def _program(method: Splitting, language: str, digits: int) -> str:
+def _program(method: MethodData, language: str, digits: int) -> str:
     columns = _columns(method)
     if method.pre is not None:
         columns |= {f"pre_{name}": x for name, x in _columns(method.pre).items()}

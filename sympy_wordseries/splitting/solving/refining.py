@@ -12,10 +12,10 @@ import sympy as sp
 from ...errors import WordSeriesError
 from ...progress import tracked
 from ...scalars.floating import FloatRing, evaluate
-from ...scalars.numbers import dyadic, rationalized, to_rational
+from ...scalars.numbers import bits_of, dyadic, rationalized, to_rational
 from ...settings import check_size
-from ..method import Splitting
 from ..theory.flows import SHORTEST_ROUNDED, decimal_places
+from ..theory.method_data import MethodData
 from ..theory.requests import Problem, System
 from ..theory.verdicts import Judge, trusted_error
 
@@ -34,7 +34,7 @@ def polish(
     The expressions `zeros` must vanish too.
     """
     check_size(digits**2, "steps", "Ask for fewer digits")
-    result = FloatRing(sp.Float(1, digits)._prec, 0)
+    result = FloatRing(bits_of(sp.Float(1, digits)), 0)
     ring = FloatRing(2 * result.precision + 150, 0)
     context, real = ring.context, not any(x.imag for x in start)
     entries = [[rationalized(x) for flow in flows for x in flow[1:]] for _, flows in systems]
@@ -45,7 +45,7 @@ def polish(
             for x in point
         )
         rule = dict(zip(unknowns, exact, strict=True))
-        rows = [ring(x.xreplace(rule)) for x in zeros]
+        rows: list[Any] = [ring(x.xreplace(rule)) for x in zeros]
         for (conditions, _), exprs in zip(systems, entries, strict=True):
             values, weight = (
                 [ring(x.xreplace(rule)) for x in exprs],
@@ -112,11 +112,8 @@ def polish_with_decimals(
     return values[: len(unknowns)] if all(x <= trusted_error(digits) for x in moves) else None
 
 
-def refine(method: Splitting, digits: int) -> Splitting:
+def refine(method: MethodData, digits: int) -> MethodData:
     """Equal entries stay equal, short decimals stay as they are, and every order found is kept."""
-    method._require_numbers("refine")
-    if method.digits is None:
-        return method.evalf(digits)
     judge, unknowns = Judge(method), dict[Any, Any]()
     if not judge.order():
         raise WordSeriesError(f"The method has no order to refine: {judge.inconsistency()}.")
@@ -143,10 +140,10 @@ def refine(method: Splitting, digits: int) -> Splitting:
     return with_values(ansatz, list(unknowns.values()), values, digits)
 
 
-def _problems_met(judge: Judge, ansatz: Splitting) -> list[Problem]:
+def _problems_met(judge: Judge, ansatz: MethodData) -> list[Problem]:
     order = judge.order()
     problems = [Problem(ansatz, (order,))]
-    two_parts = len(ansatz.parts) == 2 and ansatz._has_roles
+    two_parts = ansatz.is_drift_and_kick
     if two_parts:
         generalized, rkn = judge.generalized_order(), judge.order("rkn")
         problems += [Problem(ansatz, generalized)] * (generalized[0] > order)
@@ -159,9 +156,9 @@ def _problems_met(judge: Judge, ansatz: Splitting) -> list[Problem]:
 
 
 def with_values(
-    ansatz: Splitting, unknowns: Sequence[Any], values: Sequence[Any], digits: int | None
-) -> Splitting:
+    ansatz: MethodData, unknowns: Sequence[Any], values: Sequence[Any], digits: int | None
+) -> MethodData:
     method = ansatz.xreplace(dict(zip(unknowns, values, strict=True)))
     if digits is not None:
         method = method.applyfunc(lambda x: x if x.is_Rational else rationalized(x).evalf(digits))
-    return method._with_digits(digits)
+    return method.with_digits(digits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -17,8 +17,8 @@ from ...scalars.exact import ExactRing
 from ...scalars.floating import evaluate
 from ...scalars.numbers import approximate, is_finite
 from ...settings import check_size, expect, whole_number
-from ..method import Splitting
-from ..solutions import Solutions
+from ..theory.equations import Equations
+from ..theory.method_data import MethodData
 from ..theory.requests import Problem
 from ..theory.verdicts import sensitivities, trusted_error
 from . import search
@@ -27,16 +27,21 @@ from .groebner import GaveUp, solve_exactly
 from .refining import polish, polish_with_decimals, with_values
 from .unknowns import Coordinates, admits
 
-if TYPE_CHECKING:
-    from ..conditions import OrderConditions
-
 DEFAULT_DIGITS = 20
 READABLE_DEGREE = 12
 CONTRADICTION = "None exists: the conditions contradict each other."
 
 
+class Found(NamedTuple):
+    """`complete` says that there are no other methods, and `verdict` says why."""
+
+    methods: list[MethodData]
+    verdict: str
+    complete: bool
+
+
 def solve(
-    conditions: OrderConditions,
+    conditions: Equations,
     digits: Any,
     complex_too: bool,
     exact: bool | None,
@@ -44,7 +49,7 @@ def solve(
     seed: Any,
     best: Any,
     executor: Any,
-) -> Solutions:
+) -> Found:
     digits = None if digits is None else whole_number(digits, "digits", 1)
     starts, seed, best = (
         whole_number(starts, "starts", 1),
@@ -54,13 +59,11 @@ def solve(
     check_size(starts, "starting points")
     if executor is not None:
         expect(executor, Executor, "executor", "a concurrent.futures.Executor")
-    ring, unknowns = conditions._ring, conditions.unknowns
-    if not len(conditions):
-        return Solutions(
-            [conditions.method], "The method meets every condition as it stands.", True
-        )
-    if any(_is_constant(ring, side) for side in conditions._sides.values()):
-        return Solutions([], CONTRADICTION, True)
+    ring, unknowns = conditions.ring, conditions.unknowns
+    if not conditions.sides:
+        return Found([conditions.method], "The method meets every condition as it stands.", True)
+    if any(_is_constant(ring, side) for side in conditions.sides.values()):
+        return Found([], CONTRADICTION, True)
     if conditions.method.free_symbols - set(unknowns):
         return _with_parameters(conditions)
     if exact is not False:
@@ -90,10 +93,10 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _exactly(
-    conditions: OrderConditions, digits: int | None, complex_too: bool, max_degree: int
-) -> Solutions:
-    ring, unknowns = conditions._ring, conditions.unknowns
-    residuals = [conditions._residual(*pair) for pair in conditions._sides.items()]
+    conditions: Equations, digits: int | None, complex_too: bool, max_degree: int
+) -> Found:
+    ring, unknowns = conditions.ring, conditions.unknowns
+    residuals: list[Any] = [conditions.residual(*pair) for pair in conditions.sides.items()]
     variables = ring.generators.expressions if isinstance(ring, ExactRing) else []
     polynomial = all(type(x) is fmpq_mpoly for x in residuals) and set(variables) == set(unknowns)
     if ring.precision is not None or not polynomial:
@@ -104,9 +107,9 @@ def _exactly(
         raise GaveUp("some unknowns are real and others are not; pass complex=True")
     found, total = solve_exactly(residuals, complex_too, max_degree)
     if not total:
-        return Solutions([], CONTRADICTION, True)
+        return Found([], CONTRADICTION, True)
     excluded = len(found) - len(found := [x for x in found if admits(variables, x)])
-    errors = search.scaled_residuals(conditions._problem.error_system, variables, leading_only=True)
+    errors = search.scaled_residuals(conditions.problem.error_system, variables, leading_only=True)
     found.sort(
         key=lambda values: round(
             float(np.linalg.norm(errors(np.array([[complex(evaluate(x, 53)) for x in values]])))), 9
@@ -124,14 +127,18 @@ def _exactly(
     others = f"{' and '.join(left_out)} left out" if left_out else "and no other"
     noun = "solution" if complex_too else "real solution"
     if not methods:
-        return Solutions([], f"No {'admissible ' * bool(excluded)}{noun} exists; {others}.", True)
-    return Solutions(methods, f"{_counted(len(methods), noun)}, {others}.", True)
+        return Found([], f"No {'admissible ' * bool(excluded)}{noun} exists; {others}.", True)
+    return Found(methods, f"{_counted(len(methods), noun)}, {others}.", True)
 
 
-def _with_parameters(conditions: OrderConditions) -> Solutions:
+def _with_parameters(conditions: Equations) -> Found:
     """Only for systems so small that SymPy's solver is sure to finish."""
     unknowns = conditions.unknowns
-    residuals = [x.lhs - x.rhs for x in conditions] if len(conditions) <= len(unknowns) <= 6 else []
+    residuals = (
+        [x.lhs - x.rhs for x in map(conditions.equation, conditions.sides)]
+        if len(conditions.sides) <= len(unknowns) <= 6
+        else []
+    )
     polynomial = residuals and all(x.is_polynomial(*unknowns) for x in residuals)
     if not polynomial or math.prod(sp.Poly(x, *unknowns).total_degree() for x in residuals) > 4:
         parameters = sorted(conditions.method.free_symbols - set(unknowns), key=str)
@@ -141,27 +148,27 @@ def _with_parameters(conditions: OrderConditions) -> Solutions:
         )
     rules = [x for x in sp.solve(residuals, unknowns, dict=True) if all(map(is_finite, x.values()))]
     verdict = f"{_counted(len(rules), 'solution')} for general values of the parameters."
-    return Solutions([conditions.method.xreplace(rule) for rule in rules], verdict, False)
+    return Found([conditions.method.xreplace(rule) for rule in rules], verdict, False)
 
 
 def _by_search(
-    conditions: OrderConditions,
+    conditions: Equations,
     digits: int,
     complex_too: bool,
     starts: int,
     seed: int,
     best: int,
     executor: Any,
-) -> Solutions:
+) -> Found:
     coordinates = Coordinates(conditions.unknowns, complex_too)
-    problem = replace(conditions._problem, method=conditions.method.xreplace(coordinates.rule))
+    problem = replace(conditions.problem, method=conditions.method.xreplace(coordinates.rule))
     task = search.Task(problem, coordinates, _tolerance(problem))
     sizes = [min(search.BATCH, starts - n) for n in range(0, starts, search.BATCH)]
     found, tried = _run([(task, seed, *job) for job in enumerate(sizes)], executor)
     free = search.has_free_parameters(task.functions()[0], len(coordinates.variables))
     points, land = search.distinct(found, 1e-2 if free else 1e-5), task.landscape()
     spots = [Spot(float(land.objective(x)[0][0]), x, int(free), not free) for x in points[:best]]
-    methods: dict[Splitting, Spot] = {}
+    methods: dict[MethodData, Spot] = {}
     interrupted = tried < starts
     try:
         with np.errstate(all="ignore"):
@@ -185,7 +192,7 @@ def _by_search(
     verdict += f". {'Others' if methods else 'Solutions'} may exist."
     if (fewest := min((m.digits or digits for m in methods), default=digits)) < digits:
         verdict += f" The conditions hold as far as {fewest} digits can tell."
-    return Solutions(methods, verdict, False)
+    return Found(list(methods), verdict, False)
 
 
 def _on_free_parameters(spots: list[Spot]) -> str:
@@ -209,8 +216,8 @@ def _tolerance(problem: Problem) -> float:
 
 
 def _polished(
-    conditions: OrderConditions, task: search.Task, point: Array, digits: int
-) -> Splitting | None:
+    conditions: Equations, task: search.Task, point: Array, digits: int
+) -> MethodData | None:
     coordinates, start = task.coordinates, point.tolist()
     gaps = task.functions()[2](point[None])[0]
     touched = [x for x, gap in zip(coordinates.walls, gaps, strict=True) if gap < TOUCHING]

@@ -7,10 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from ...errors import WordSeriesError
-from ..composition import Composition
-from ..counting import refuse_effective_and_generalized
-from ..method import Splitting
 from .flows import Flow
+from .method_data import MethodData, Steps
 from .residuals import (
     Conditions,
     EffectiveConditions,
@@ -20,14 +18,14 @@ from .residuals import (
     required_forms,
 )
 from .sweep import Kind
-from .verdicts import is_palindrome
+from .verdicts import Judge, is_palindrome
 
 System = tuple[Conditions, list[Flow]]  # conditions, and the stages that they are evaluated on
 
 
 @dataclass(frozen=True)
 class Problem:
-    method: Splitting
+    method: MethodData
     orders: tuple[int, ...]
     problem: str = "general"
     effective: bool = False
@@ -36,23 +34,19 @@ class Problem:
         return Problem, (self.method, self.orders, self.problem, self.effective)
 
     @cached_property
-    def _stepper(self) -> Splitting:
+    def _stepper(self) -> MethodData:
         return self.method.kernel if self.effective else self.method
 
     @cached_property
     def system(self) -> System:
         if len(self.orders) > 1:
-            self.method._require_roles("A generalized order")
+            self.method.require_roles("A generalized order")
             refuse_effective_and_generalized(self.effective)
         if self.problem == "rkn":
-            self.method._require_roles('problem="rkn"')
+            self.method.require_roles('problem="rkn"')
         theory, kinds, flows = self._as_composition() or self._as_splitting()
         symmetric = is_palindrome(self._stepper.flows) and is_palindrome(flows)
-        if (
-            isinstance(self.method, Composition)
-            and self.method._alternates
-            and theory.weights[-1] > 1
-        ):
+        if self.method.steps and self.method.steps.alternates and theory.weights[-1] > 1:
             symmetric = is_palindrome(flows) and len(flows) % 2 == 0
         if self.effective:
             orders = range(1, self.orders[0] + 1, 2 if symmetric else 1)
@@ -80,22 +74,32 @@ class Problem:
     def _as_composition(self) -> tuple[Theory, list[Kind], list[Flow]] | None:
         """The letters of a basic method cannot tell A from B, nor hold a processor."""
         method, rkn = self.method, Theory.of_parts(self.method.parts, self.problem).rkn
-        if not isinstance(method, Composition) or len(self.orders) > 1:
+        steps = method.steps
+        if steps is None or len(self.orders) > 1:
             return None
-        if (method.pre is not None and not self.effective) or (rkn and method._alternates):
+        if (method.pre is not None and not self.effective) or (rkn and steps.alternates):
             return None
-        theory = Theory.of_composition(self.orders[0], self._base_order(method), method._alternates)
-        kinds = basic_steps(theory, len(method.gamma), method._alternates)
-        return theory, kinds, [Flow("", weight) for weight in method.gamma]
+        theory = Theory.of_composition(self.orders[0], self._base_order(steps), steps.alternates)
+        kinds = basic_steps(theory, len(steps.gamma), steps.alternates)
+        return theory, kinds, [Flow("", weight) for weight in steps.gamma]
 
-    def _base_order(self, method: Composition) -> int:
-        base = method._base
+    def _base_order(self, steps: Steps) -> int:
+        base = steps.base
         if base is None:
-            return 1 if method._alternates else 2
-        order = base.order(self.problem)
-        if not order or not (method._alternates or base.is_symmetric()):
+            return 1 if steps.alternates else 2
+        judge = Judge(base)
+        order = judge.order(self.problem)
+        if not order or not (steps.alternates or judge.is_symmetric()):
             raise WordSeriesError(
                 "base must be consistent, and symmetric unless adjoint=True. For the conditions in "
                 "A and B, pass Splitting.from_stages(composition.flows)."
             )
         return order
+
+
+def refuse_effective_and_generalized(effective: bool) -> None:
+    if effective:
+        raise WordSeriesError(
+            "effective=True takes a single order. For a generalized order, give the kernel a "
+            "symbolic processor with pre=, and leave effective out."
+        )

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from flint import fmpq, fmpq_mat
 
@@ -202,12 +202,12 @@ class Conjugation:
 @lru_cache(maxsize=64)
 def conjugation(theory: Theory, order: int) -> Conjugation:
     ring, forms, expansion = ring_of(), theory.forms(order), expander(ring_of())
-    field = {code_of(n): fmpq(1) for n, weight in enumerate(theory.weights) if weight == 1}
+    field: Level = {code_of(n): fmpq(1) for n, weight in enumerate(theory.weights) if weight == 1}
     basis = list(theory.forms(order - 1)) if order > 1 else []
     check_size(len(basis) * len(forms), "matrix entries")
     # Reducing [the residuals of [X, P] | P] on the left gives a P for each pivot residual.
     brackets = [commutator(ring, field, expansion(word)) for word in basis]
-    rows = [
+    rows: list[list[Any]] = [
         [
             *(apply_form(ring, form, bracket) for form in forms.values()),
             *(int(u == v) for v in basis),
@@ -224,9 +224,8 @@ def conjugation(theory: Theory, order: int) -> Conjugation:
             for word, x in image.items():
                 remaining[word][pivot] = -x
             coordinates = zip(basis, row[len(forms) :], strict=True)
-            for word, x in ring.merge(
-                [scaled(expansion(u), c) for u, c in coordinates if c]
-            ).items():
+            words = ring.merge([scaled(expansion(u), c) for u, c in coordinates if c])
+            for word, x in cast(Form, words).items():
                 generator.setdefault(word, {})[pivot] = -x
     return Conjugation(generator, remaining)
 

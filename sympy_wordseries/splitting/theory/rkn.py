@@ -10,7 +10,9 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from typing import cast
 
 from flint import fmpq, fmpq_mat
 
@@ -56,7 +58,7 @@ def _ideal(drifts: int, kicks: int) -> dict[str, Form]:
                 {w + letter: x for w, x in row.items()},
             ]
     if kicks >= drifts + 2:
-        expansion = expander(ring_of())
+        expansion = cast("Callable[[str], Form]", expander(ring_of()))
         spanning += [expansion(word) for word in words if is_lyndon(word)]
     matrix, column = fmpq_mat(len(spanning), len(words)), {word: n for n, word in enumerate(words)}
     for n, row in enumerate(spanning):

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq_mat
@@ -23,6 +23,7 @@ from ...scalars.floating import BatchRing, evaluate
 from ...scalars.numbers import Scalar, rationalized
 from ...scalars.rings import ring_of
 from .flows import Flow
+from .method_data import MethodData
 from .residuals import (
     Conditions,
     EffectiveConditions,
@@ -32,9 +33,6 @@ from .residuals import (
     kinds_of,
 )
 from .sweep import Sweep
-
-if TYPE_CHECKING:
-    from ..method import Splitting
 
 STAND_IN_DIGITS = 150  # for exact numbers whose field is too large to compute in
 HIGHEST_ORDER = 18
@@ -55,7 +53,7 @@ def trusted_error(digits: int) -> Any:
 
 
 class Judge:
-    def __init__(self, method: Splitting, tolerance: float | None = None) -> None:
+    def __init__(self, method: MethodData, tolerance: float | None = None) -> None:
         self.method, self.flows, self.digits = method, method.flows, method.digits
         self.tolerance = _checked_tolerance(tolerance)
         self.kinds = kinds_of(self.flows, method.parts)
@@ -82,7 +80,7 @@ class Judge:
             levels[1] = dict.fromkeys(lie.rep.levels[1], lie.rep.ring.rational(1))
         if self.method.digits is not None and self.is_symmetric():
             levels = [level if n % 2 else {} for n, level in enumerate(levels)]
-        return lie._with(levels)
+        return from_levels(LieElement, truncation, lie.rep.ring, levels)
 
     def _order_up_to(self, highest: int) -> int:
         theory = Theory.of_parts(self.method.parts, "general")
@@ -143,7 +141,7 @@ class Judge:
         """One for each order up to the first that fails."""
         theory = Theory.of_parts(self.method.parts, problem)
         if theory.rkn:
-            self.method._require_roles('problem="rkn"')
+            self.method.require_roles('problem="rkn"')
         if (problem, effective) not in self._verdicts:
             known = (
                 self.verdicts(problem if effective else "general")[:-1]
@@ -171,7 +169,7 @@ class Judge:
         return self.verdicts(problem, effective)[-1].order - 1
 
     def generalized_order(self) -> tuple[int, ...]:
-        self.method._require_roles("A generalized order")
+        self.method.require_roles("A generalized order")
         theory, classical = Theory.of_parts(self.method.parts, "general"), self.order()
         orders = [4 * len(self.flows) + 2 * HIGHEST_ORDER if classical else 0]
         while len(orders) < 3 or orders[-1] > classical:
@@ -213,7 +211,9 @@ class Judge:
         coordinates = {}
         for _, group in itertools.groupby(sorted(forms, key=sorted), sorted):
             words, rationals = list(group), ring_of()
-            matrix = [[apply_form(rationals, forms[u], expansion(v)) for v in words] for u in words]
+            matrix: list[list[Any]] = [
+                [apply_form(rationals, forms[u], expansion(v)) for v in words] for u in words
+            ]
             for word, row in zip(words, fmpq_mat(matrix).inv().tolist(), strict=True):
                 coordinates[word] = apply_form(
                     ring, {u: c for u, c in zip(words, row, strict=True) if c}, error
@@ -233,9 +233,9 @@ class Judge:
         return scale * math.hypot(*(float(self.size(x)) for x in verdict.residuals.values()))
 
     def efficiency(self, problem: str) -> float:
-        self.method._require_numbers("efficiency")
+        self.method.require_numbers("efficiency")
         order = self.order(problem)
-        return 1 / (self.method.cost() * self.error_norm(problem) ** (1 / order)) if order else 0.0
+        return 1 / (self.method.cost * self.error_norm(problem) ** (1 / order)) if order else 0.0
 
 
 def values_in(ring: Ring, flows: Iterable[Flow]) -> Values:
@@ -267,7 +267,7 @@ def sensitivities(conditions: Conditions, flows: Sequence[Flow]) -> dict[str, fl
     moves = step * np.eye(len(entries))[:, centre != 0]
     points = np.column_stack([centre, centre[:, None] + moves])
     with np.errstate(all="ignore"):
-        residuals = conditions.residuals(
+        residuals: dict[str, Any] = conditions.residuals(
             BatchRing(), list(zip(points[::2], points[1::2], strict=True))
         )
         slopes = {w: float(np.abs(x - np.ravel(x)[0]).sum()) / step for w, x in residuals.items()}

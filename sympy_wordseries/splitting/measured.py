@@ -1,0 +1,180 @@
+"""What can be asked of a method: its entries, series, orders and measures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from ..algebra.family import Family, LieElement
+from ..algebra.letters import Weights, WordLike
+from ..algebra.truncation import Truncation
+from ..scalars.numbers import ExprLike
+from ..settings import whole_number
+from ..text.parsing import as_expr
+from .theory.flows import Flow
+from .theory.method_data import MethodData
+from .theory.rules import Rule, associated_rule
+from .theory.verdicts import Judge
+
+
+class MeasuredMethod:
+    """The part of `Splitting` that builds no other method. Each member is a call of a kernel."""
+
+    rep: MethodData
+
+    @property
+    def a(self) -> tuple[sp.Expr, ...]:
+        """The coefficients of the first part."""
+        return self.rep.column(0)
+
+    @property
+    def b(self) -> tuple[sp.Expr, ...]:
+        """The coefficients of the second part."""
+        return self.rep.column(1)
+
+    @property
+    def c(self) -> tuple[sp.Expr, ...]:
+        """The coefficients of a third part; the abscissas are in `quadrature`."""
+        return self.rep.column(2)
+
+    @property
+    def g(self) -> tuple[sp.Expr, ...]:
+        """The weight of the force gradient in each stage of the second part."""
+        return self.rep.gradients
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The names of the parts, in the order of the alphabet."""
+        return self.rep.parts
+
+    @property
+    def name(self) -> str | None:
+        """What the method is called, if it was given a name."""
+        return self.rep.name
+
+    @property
+    def reference(self) -> str | None:
+        """Where the method was published, if that was given."""
+        return self.rep.reference
+
+    @property
+    def flows(self) -> list[Flow]:
+        """One step as (part, time, gradient) in time order, the processor included."""
+        return self.rep.flows
+
+    @property
+    def digits(self) -> int | None:
+        """The decimal places that the coefficients are given to; None if they are exact."""
+        return self.rep.digits
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        """The symbols in the coefficients."""
+        return self.rep.free_symbols
+
+    def family(
+        self,
+        length: int | None = None,
+        h: ExprLike = 1,
+        *,
+        words: Iterable[WordLike] | None = None,
+        weights: Weights | None = None,
+        weight: int | None = None,
+    ) -> Family:
+        """The coefficients of one step's word series.
+
+        Args:
+            length: The length of the longest words.
+            h: The step size.
+            words: Or only these words and their factors.
+            weights: A weight for each part; it goes with `weight`.
+            weight: Or the words of up to this total weight.
+        """
+        truncation = Truncation.of(self.parts, length, words, weights, weight)
+        return Judge(self.rep.scaled(as_expr(h, "h"))).family(truncation)
+
+    def logarithm(self, length: int) -> LieElement:
+        """The modified vector field for h = 1. Terms that are only rounding error are left out.
+
+        Args:
+            length: The number of letters in the longest commutators.
+        """
+        return Judge(self.rep).logarithm(Truncation.of(self.parts, length))
+
+    def order(self, problem: str = "general", tolerance: float | None = None) -> int:
+        """The order. `check` shows the residuals behind it.
+
+        Args:
+            problem: ``"general"`` for any parts, or ``"rkn"`` for a drift A and a kick B.
+            tolerance: The largest residual that counts as zero. Without it, exact coefficients
+                are judged exactly, and decimals by their digits.
+        """
+        return Judge(self.rep, tolerance).order(problem)
+
+    def generalized_order(self, tolerance: float | None = None) -> tuple[int, ...]:
+        """(r1, r2, ...) for A + eps B: words with j letters B are exact through length r_j.
+
+        Args:
+            tolerance: As for `order`.
+        """
+        return Judge(self.rep, tolerance).generalized_order()
+
+    def effective_order(self, problem: str = "general", tolerance: float | None = None) -> int:
+        """The order that the best processor would give.
+
+        Args:
+            problem: As for `order`.
+            tolerance: As for `order`.
+        """
+        return Judge(self.rep.kernel, tolerance).order(problem, effective=True)
+
+    def is_symmetric(self, tolerance: float | None = None) -> bool:
+        """Whether the method is its own adjoint.
+
+        Args:
+            tolerance: The largest difference of two entries that counts as none.
+        """
+        return Judge(self.rep, tolerance).is_symmetric()
+
+    def leading_error(self, problem: str = "general", tolerance: float | None = None) -> LieElement:
+        """The first terms by which the logarithm of a step differs from the sum of the parts.
+
+        Args:
+            problem: As for `order`.
+            tolerance: As for `order`.
+        """
+        return Judge(self.rep, tolerance).leading_error(problem)
+
+    def error_norm(
+        self, problem: str = "general", tolerance: float | None = None, *, exact: bool = False
+    ) -> float | sp.Expr:
+        """(p+1)! times the 2-norm of the residuals of order p+1.
+
+        Args:
+            problem: As for `order`.
+            tolerance: As for `order`.
+            exact: Return an expression, as for a method with symbols, and not a float.
+        """
+        return Judge(self.rep, tolerance).error_norm(problem, exact)
+
+    def cost(self) -> int:
+        """Flows of B in a step of a long run; a force gradient counts as one more."""
+        return self.rep.cost
+
+    def efficiency(self, problem: str = "general", tolerance: float | None = None) -> float:
+        """1 / (cost * error_norm**(1/p)): among methods of order p, the step per unit of work.
+
+        Args:
+            problem: As for `order`.
+            tolerance: As for `order`.
+        """
+        return Judge(self.rep, tolerance).efficiency(problem)
+
+    def quadrature(self, dimension: int = 1) -> Rule:
+        """The (weight, abscissa) pairs of the associated rule.
+
+        Args:
+            dimension: 1 for the unit interval; above that, each abscissa is a point of a simplex.
+        """
+        return associated_rule(self.rep, whole_number(dimension, "dimension", 1))
