@@ -116,15 +116,15 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
 def _shown(form: SystemNormalForm, arguments: Any) -> Result:
     energy = form.in_actions() if arguments.actions else form.hamiltonian
     small = (
-        [*form._small_symbols(), *form._names(None, "J", "actions")]
+        [*form.rep.small_symbols(), *form.rep.names(None, "J", "actions")]
         if arguments.actions
-        else form._small_symbols()
+        else form.rep.small_symbols()
     )
     change, invariants = (
         form.change if arguments.change else {},
         form.invariants if arguments.invariants else [],
     )
-    groups = [
+    groups: list[list[tuple[Label, Any]]] = [
         [(Label("H", r"\widehat{H}"), energy)],
         [(Label(f"old {x}", rf"{{{latex(x)}}}^{{\mathrm{{old}}}}"), y) for x, y in change.items()],
         [(indexed_label("I", n), x) for n, x in enumerate(invariants, 1)],
@@ -139,7 +139,7 @@ def _shown(form: SystemNormalForm, arguments: Any) -> Result:
         lambda: {
             "hamiltonian": str(energy),
             "gauge": form.gauge,
-            "frequencies": list(map(str, form.system.frequencies)),
+            "frequencies": list(map(str, form.system.rep.frame.omega)),
             "resonant_module": form.resonant_module,
             **({"assumptions": list(map(str, form.assumptions))} if form.assumptions else {}),
             **({"change": {str(x): str(y) for x, y in change.items()}} if change else {}),

@@ -24,6 +24,7 @@ from ..settings import listed
 SMALL_DIVISOR = 1e-3  # of the lowest frequency
 HIGH_ORDER = 30  # of a resonance; 1.0 and 1.37 obey a relation too, but no one means it
 Vector = tuple[int, ...]
+VectorsLike = Iterable[int | Iterable[int]]  # wave vectors, as a user lists them
 
 
 class Spectrum:

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any
+import sympy as sp
 
-from ..algebra.family import LieElement, brackets_of
-from ..algebra.letters import subscripted
-from ..algebra.lie import commutator_label
+from ..algebra.family import LieElement
 from ..algebra.symbolic import Edit, edited
 from ..storage import Call
-from ..text.display import Block, Displayed, Label, formula_block
+from ..text.display import Block, Displayed, formula_block
 from .base import System
+from .equations import Equations
 from .symbols import CheckedSubstitution
 
 
 class BracketSeries(CheckedSubstitution, Displayed):
     """A sum of coefficients times nested brackets, as ``evaluate=False`` returns it.
 
-    `coefficients` is the sum in the Lyndon basis, and `doit` evaluates it.
+    Args:
+        system: The system whose parts, or whose modes, the letters stand for.
+        coefficients: The sum, in the Lyndon basis. `doit` evaluates it.
 
     >>> q, p, h = sp.symbols("q p h")
     >>> split = ws.SplitHamiltonian({"A": p**2 / 2, "B": q**4}, q=[q], p=[p])
@@ -29,11 +29,13 @@ class BracketSeries(CheckedSubstitution, Displayed):
     2*h*p*q**3 + p**2/2 + q**4
     """
 
-    def __init__(self, system: System, coefficients: LieElement) -> None:
+    def __init__(self, system: System[Equations], coefficients: LieElement) -> None:
         self.system, self.coefficients = system, coefficients
 
-    def doit(self) -> Any:
-        return self.system._unevaluated_sum(self.coefficients)
+    def doit(self) -> sp.Expr:
+        """The sum with its brackets worked out: a Hamiltonian, or a field as a column."""
+        equations = self.system.rep
+        return equations.kind.shaped(equations.evaluated(self.coefficients))
 
     def _edited(self, edit: Edit) -> BracketSeries:
         return BracketSeries(edited(self.system, edit), edited(self.coefficients, edit))
@@ -42,17 +44,4 @@ class BracketSeries(CheckedSubstitution, Displayed):
         return (self.system, self.coefficients), {}
 
     def _blocks(self) -> list[Block]:
-        hamiltonian, perturbed = self.system.is_hamiltonian, hasattr(self.system, "frequencies")
-        symbol = ("V" if perturbed else "H") if hamiltonian else "f"
-        terms = brackets_of(
-            self.coefficients,
-            partial(subscripted, symbol),
-            _poisson_label if hamiltonian else commutator_label,
-        )
-        first = Label("H0", "H_0") if hamiltonian else Label("f0", r"f^{(0)}")
-        return [formula_block(terms.after(first) if perturbed else terms)]
-
-
-def _poisson_label(left: Label, right: Label) -> Label:
-    """The commutator [f, g] has the Hamiltonian {G, F}."""
-    return Label(f"{{{right.plain},{left.plain}}}", rf"\{{{right.latex},{left.latex}\}}")
+        return [formula_block(self.system.rep.brackets(self.coefficients))]

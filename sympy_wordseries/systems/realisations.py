@@ -1,15 +1,16 @@
-"""Vector fields and Hamiltonians in a ring, as Lie algebras that act on functions.
+"""Realisations: what the letters of a word can stand for, and sums over words in any of them.
 
-An element is a tuple of scalars: the components of a field or a map, or one Hamiltonian. The empty
-tuple is zero.
+Vector fields and Hamiltonians are here; an element of theirs is a tuple of scalars, the components
+of a field or a map, or one Hamiltonian, and the empty tuple is zero. Operators are a third.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
+from ..algebra.lyndon import bracketing
 from ..algebra.truncation import Level
 from ..progress import tracked
 from ..scalars.calculus import Derivation
@@ -18,9 +19,66 @@ from ..scalars.numbers import Scalar
 from ..scalars.sizes import multiply
 
 Element = tuple[Scalar, ...]
+E = TypeVar("E")
+
+
+class Realisation(Protocol[E]):
+    """A Lie algebra over a ring. The steps in `oscillatory.gauge`, and the sums below, take any.
+
+    `commutator` and `along` may leave their results raw. `total` tidies, and gives a falsy zero.
+    """
+
+    ring: ExactRing
+
+    def times(self, element: E, factor: Scalar) -> E: ...
+
+    def scaled(self, element: E, numerator: int, denominator: int) -> E: ...
+
+    def total(self, parts: Sequence[E]) -> E: ...
+
+    def commutator(self, left: E, right: E) -> E: ...
+
+    def along(self, element: E, functions: E) -> E:
+        """How a generator acts on what is observed: on functions, or on other operators."""
+
+
+def lyndon_sums(
+    algebra: Realisation[E], levels: Iterable[Level], parts: Mapping[str, E]
+) -> list[E]:
+    """Each level of coordinates in the Lyndon basis. All share their inner brackets."""
+    bracket = bracketing(parts.__getitem__, lambda u, v: algebra.total([algebra.commutator(u, v)]))
+    return [
+        algebra.total([algebra.times(bracket(w), level[w]) for w in tracked(level, "Brackets")])
+        for level in levels
+    ]
+
+
+def dynkin_sum(algebra: Realisation[E], values: Level, parts: Mapping[str, E]) -> E:
+    """A family in the Lie algebra by Dynkin's formula, with brackets nested to the right."""
+    weighted = {code: x * algebra.ring.rational(1, len(code)) for code, x in values.items()}
+    return _nested(algebra, weighted, parts, lambda code, x: algebra.commutator(parts[code], x))
+
+
+def _nested(
+    algebra: Realisation[E], values: Level, leaves: Mapping[str, E], apply: Callable[[str, E], E]
+) -> E:
+    """Horner's rule: all words that start alike share one application of that letter."""
+    terms, longer = [], defaultdict[str, Level](dict)
+    for code, x in values.items():
+        if len(code) > 1:
+            longer[code[0]][code[1:]] = x
+        else:
+            terms.append(algebra.times(leaves[code], x))
+    terms += [
+        apply(first, _nested(algebra, longer[first], leaves, apply))
+        for first in tracked(longer, "Brackets")
+    ]
+    return algebra.total(terms)
 
 
 class Fields:
+    """Vector fields in these variables, as a `Realisation`."""
+
     def __init__(self, ring: ExactRing, variables: Sequence[Any]) -> None:
         self.ring, self.partials = ring, [Derivation(ring, x) for x in variables]
 
@@ -66,30 +124,17 @@ class Fields:
     ) -> Element:
         """The sum of each word's coefficient times its differential operator on the functions."""
         first = {code: self.total([self.along(part, functions)]) for code, part in parts.items()}
-        return self._nested(
-            values, {"": functions, **first}, lambda code, x: self.along(parts[code], x)
+        return _nested(
+            self, values, {"": functions, **first}, lambda code, x: self.along(parts[code], x)
         )
 
-    def lie_series(self, values: Level, parts: Mapping[str, Element]) -> Element:
-        """A family in the Lie algebra by Dynkin's formula, with brackets nested to the right."""
-        weighted = {code: x * self.ring.rational(1, len(code)) for code, x in values.items()}
-        return self._nested(weighted, parts, lambda code, x: self.commutator(parts[code], x))
+    def extended_word(self, of_word: Callable[[str], Element], code: str) -> Element:
+        """f_w from that of its suffix, for a word of two letters or more."""
+        return self.total([self.along(of_word(code[0]), of_word(code[1:]))])
 
-    def _nested(
-        self, values: Level, leaves: Mapping[str, Element], apply: Callable[[str, Element], Element]
-    ) -> Element:
-        """Horner's rule: all words that start alike share one application of that letter."""
-        terms, longer = [], defaultdict[str, Level](dict)
-        for code, x in values.items():
-            if len(code) > 1:
-                longer[code[0]][code[1:]] = x
-            else:
-                terms.append(self.times(leaves[code], x))
-        terms += [
-            apply(first, self._nested(longer[first], leaves, apply))
-            for first in tracked(longer, "Brackets")
-        ]
-        return self.total(terms)
+    def word_divisor(self, code: str) -> int:
+        """What `extended_word` must be divided by."""
+        return 1
 
 
 class Hamiltonians(Fields):
@@ -116,3 +161,10 @@ class Hamiltonians(Fields):
     def commutator(self, left: Element, right: Element) -> Element:
         """[f, g] has the Hamiltonian {G, F}: the paper prints the opposite sign."""
         return self.along(left, right)
+
+    def extended_word(self, of_word: Callable[[str], Element], code: str) -> Element:
+        """n H_w from that of its prefix."""
+        return self.total([self.commutator(of_word(code[:-1]), of_word(code[-1]))])
+
+    def word_divisor(self, code: str) -> int:
+        return len(code)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -16,10 +16,8 @@ from ..scalars.numeric import numpy_function
 from ..settings import check_size, whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
+from .equations import Equations
 from .realisations import Fields
-
-if TYPE_CHECKING:
-    from .base import System
 
 # The variables run along the first axis. A second one, if any, runs over step sizes.
 Map = Callable[[Any], Any]
@@ -69,12 +67,12 @@ def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) 
 
 
 class Stepper:
-    def __init__(self, system: System, method: Splitting | str, supplied: Any) -> None:
+    def __init__(self, system: Equations, method: Splitting | str, supplied: Any) -> None:
         method = as_method(method)
         method._require_numbers("Stepping")
         self.variables, self.stages = system.variables, method.flows
         self.supplied = {} if supplied is None else supplied
-        fields = {part: system._vector_field(x) for part, x in system._pieces(method).items()}
+        fields = {part: system.kind.vector_field(x) for part, x in system.pieces(method).items()}
         if not (
             isinstance(self.supplied, Mapping)
             and set(self.supplied) <= set(fields)

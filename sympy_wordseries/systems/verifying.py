@@ -11,8 +11,8 @@ from ..scalars.multiprecision import Point
 from ..scalars.trials import Function, Path, Trial, tolerance_for
 from ..text.values import sampled_values
 from ..text.verification import Verification
-from .base import Exprs, hamiltonian_field
 from .conjugacy import Conjugacy, difference
+from .kinds import Exprs, hamiltonian_field
 
 # Orders that a sum no longer shows stand out at one amplitude or another.
 AMPLITUDES = (2.0**-16, 1, 2.0**16)

@@ -16,26 +16,41 @@ from ...oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ...oscillatory.spectrum import Spectrum
 from ...scalars.deciding import has_real_constants, is_real
 from ...scalars.seeds import TRIGONOMETRIC
-from ...settings import one_of
-from ...storage import Call, call_of
+from ...settings import one_of, whole_number
+from ...storage import Call
 from ...text.display import Block, Displayed, definitions
 from ...text.formula import Formula
 from ...text.verification import Verification
-from ..base import Exprs, as_field, as_variables
+from ..arguments import FieldLike, PointLike, VariablesLike, as_field, as_variables
+from ..kinds import Exprs, FieldKind, rate_label
 from ..symbols import CheckedSubstitution, require_no_namesakes
 from ..verifying import Claim, verify_claim
-from .perturbed_systems import PerturbedField
-from .system_normal_form import rate_label
+from .normalisation import normalised
+from .perturbed_equations import PerturbedEquations
 
 
 def average(
-    f: Any, x: Any, t: Any, length: int, gauge: str = "stroboscopic", *, parameter: Any = None
+    f: FieldLike,
+    x: VariablesLike,
+    t: sp.Symbol,
+    length: int,
+    gauge: str = "stroboscopic",
+    *,
+    parameter: sp.Symbol | None = None,
 ) -> AveragedField:
     """The autonomous field that x' = f(x, t) follows, through `length` factors of f.
 
-    f is a trigonometric polynomial in t with any frequencies. The stroboscopic field has the same
-    solution at t = 0 and after each period; the other gauges are those of `normal_form`. With a
-    small `parameter`, `length` counts its powers.
+    Args:
+        f: One trigonometric polynomial in t for each variable, with any frequencies.
+        x: The variables.
+        t: The time.
+        length: The most factors of f, or the highest power of the parameter.
+        gauge: The ``"stroboscopic"`` field has the same solution at t = 0 and after each period;
+            the other gauges are those of `normal_form`.
+        parameter: A small symbol, by whose powers the terms are ordered.
+
+    Returns:
+        The averaged field, with the change of variables that gives it.
 
     >>> x, t, eps = sp.symbols("x t epsilon")
     >>> ws.average([eps * (x * sp.cos(t) ** 2 + sp.sin(t))], x=[x], t=t, length=2)
@@ -47,6 +62,8 @@ def average(
 class AveragedField(CheckedSubstitution, Displayed):
     """The result of `average`: `field`, and the `change` of variables that depends on t.
 
+    The arguments are those of `average`.
+
     >>> x, t = sp.symbols("x t")
     >>> ws.average([x * sp.cos(t)], x=[x], t=t, length=1).change
     {x: x*sin(t) + x}
@@ -54,13 +71,13 @@ class AveragedField(CheckedSubstitution, Displayed):
 
     def __init__(
         self,
-        f: Any,
-        x: Any,
-        t: Any,
+        f: FieldLike,
+        x: VariablesLike,
+        t: sp.Symbol,
         length: int,
         gauge: str = "stroboscopic",
         *,
-        parameter: Any = None,
+        parameter: sp.Symbol | None = None,
     ) -> None:
         self.variables, self.gauge = (
             as_variables(x, "x"),
@@ -73,27 +90,27 @@ class AveragedField(CheckedSubstitution, Displayed):
         self._given = as_field(f, "f", self.variables, t)
         require_no_namesakes([*self._given, parameter], "f, with the parameter,")
         field, self._rates = _with_angles(self._given, t)
-        zeros = [0] * len(self.variables)
-        system = PerturbedField(
-            [*zeros, *self._rates.values()],
-            [*field, *[0] * len(self._rates)],
-            [*self.variables, *self._rates],
-            parameter=parameter,
+        variables, zeros = (*self.variables, *self._rates), [0] * len(self.variables)
+        equations = PerturbedEquations(
+            FieldKind(variables),
+            as_field([*zeros, *self._rates.values()], "f0", variables),
+            as_field([*field, *[0] * len(self._rates)], "f", variables),
+            parameter,
         )
-        self._form = system.normal_form(length, "product" if gauge == "stroboscopic" else gauge)
-        self.length, self._steps, self._normal = (
-            self._form.length,
-            self._form._steps,
-            self._form._normal,
+        self.length = whole_number(length, "length")
+        self._form = normalised(
+            equations, self.length, "product" if gauge == "stroboscopic" else gauge
         )
+        self._form.spectrum.warn_of_small_divisors(self._form.divided)
+        self._steps, self._normal = self._form.steps, self._form.normal
         if gauge == "stroboscopic":  # undo the change as it stands at t = 0
-            algebra = self._form._space.algebra
+            algebra = self._form.space.algebra
             undo = inverse_steps(algebra, [self._at_start(step) for step in self._steps])
             self._steps = self._steps + undo
             self._normal = transformed(algebra, algebra.commutator, undo, self._normal, self.length)
 
     def _at_start(self, step: Graded) -> Graded:
-        ring = self._form._space.ring
+        ring = self._form.space.ring
         pairs = zip(ring.generators.expressions, ring.generators.gens, strict=True)
         at_zero = ring.mapping(ring, [1 if x.has(*self._rates) else gen for x, gen in pairs])
         return {n: tuple(map(at_zero, element)) for n, element in step.items()}
@@ -103,33 +120,26 @@ class AveragedField(CheckedSubstitution, Displayed):
         return tuple(x.xreplace(times) for x in exprs[: len(self.variables)])
 
     @cached_property
-    def field(self) -> Any:
-        form = self._form
-        zeros = [0] * len(form.system.variables)
-        return sp.ImmutableMatrix(
-            self._in_time(
-                form._by_order(self._normal, lambda x: form._space.to_user(x, field=True), zeros)
-            )
-        )
+    def field(self) -> sp.ImmutableMatrix:
+        """The averaged field, as a column."""
+        return sp.ImmutableMatrix(self._in_time(self._form.written(self._normal)))
 
     def _change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
         return dict(
-            zip(
-                self.variables, self._in_time(list(self._form._change(steps).values())), strict=True
-            )
+            zip(self.variables, self._in_time(list(self._form.change(steps).values())), strict=True)
         )
 
     @cached_property
-    def change(self) -> dict[Any, Any]:
+    def change(self) -> dict[sp.Expr, sp.Expr]:
         """Each old variable in the averaged ones and t."""
         return self._change(self._steps)
 
     @cached_property
-    def inverse_change(self) -> dict[Any, Any]:
+    def inverse_change(self) -> dict[sp.Expr, sp.Expr]:
         """Each averaged variable in the old ones and t."""
-        return self._change(inverse_steps(self._form._space.algebra, self._steps))
+        return self._change(inverse_steps(self._form.space.algebra, self._steps))
 
-    def verify(self, values: Any = None) -> Verification:
+    def verify(self, values: PointLike | None = None) -> Verification:
         """Check `field`, `change` and `inverse_change` against the given f, with numbers.
 
         Args:
@@ -142,7 +152,7 @@ class AveragedField(CheckedSubstitution, Displayed):
         >>> bool(ws.average([x**2 * sp.cos(t) + sp.sin(t)], x=[x], t=t, length=3).verify())
         True
         """
-        regime = self._form.assumptions, call_of(self._form.system)[1].get("near")
+        regime = self._form.assumptions, self._form.equations.near or None
         if self._parameter is not None:
             return verify_claim(self._claim(), values, *regime)
         small = sp.Dummy("order", positive=True)  # it shows the orders, which the sum does not
@@ -161,7 +171,7 @@ class AveragedField(CheckedSubstitution, Displayed):
             length=self.length,
             small=self._parameter,
             old=self._given,
-            new=tuple(self.field),
+            new=tuple(self.field.flat()),
             change=tuple(self.change[x] for x in self.variables),
             inverse=tuple(self.inverse_change[x] for x in self.variables),
             time=self.t,
@@ -194,7 +204,7 @@ class AveragedField(CheckedSubstitution, Displayed):
         small = (
             {self._parameter} if self._parameter else self.field.free_symbols - set(self.variables)
         )
-        rates = (Formula(x, small) for x in self.field)
+        rates = (Formula(x, small) for x in self.field.flat())
         return [definitions(*zip(map(rate_label, self.variables), rates, strict=True))]
 
 
@@ -204,7 +214,7 @@ def _is_real_rate(rate: Any) -> bool:
     return has_real_constants(rate) if verdict is None else verdict
 
 
-def _with_angles(field: Exprs, t: Any) -> tuple[Exprs, dict[Any, Any]]:
+def _with_angles(field: Exprs, t: sp.Symbol) -> tuple[Exprs, dict[Any, Any]]:
     """The field with t replaced by rationally independent angles, and the rate of each angle."""
     rates = {}
     for wave in sorted(

@@ -8,14 +8,24 @@ from typing import Any
 import sympy as sp
 
 from ...errors import WordSeriesError, brief
+from ...oscillatory.spectrum import VectorsLike
 from ...scalars.deciding import is_zero
 from ...scalars.floating import evaluate
-from ...scalars.numbers import digits_of, precision_of
+from ...scalars.numbers import ExprLike, digits_of, precision_of
 from ...scalars.points import parameters_of
 from ...scalars.series.taylor import homogeneous_parts
 from ...settings import check_size, whole_number
 from ...text.values import as_point
-from ..base import Exprs, as_canonical_variables, as_constant, as_field, as_function
+from ..arguments import (
+    FieldLike,
+    PointLike,
+    VariablesLike,
+    as_canonical_variables,
+    as_constant,
+    as_field,
+    as_function,
+)
+from ..kinds import Exprs
 from ..symbols import require_no_namesakes
 from .perturbed_systems import PerturbedHamiltonian
 from .small_terms import BY_DEGREE
@@ -23,21 +33,31 @@ from .system_normal_form import SystemNormalForm
 
 
 def birkhoff(
-    H: Any,
-    q: Any,
-    p: Any,
+    H: ExprLike,
+    q: VariablesLike,
+    p: VariablesLike,
     degree: int,
     *,
-    at: Any = None,
+    at: PointLike | FieldLike | None = None,
     gauge: str = "product",
-    keep: Any = (),
-    near: Any = None,
+    keep: VectorsLike = (),
+    near: PointLike | None = None,
 ) -> SystemNormalForm:
     """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it.
 
-    `at` is the equilibrium, as a dictionary from variables to values; those left out are 0.
-    `near` gives values to parameters, which stay symbols, and so chooses the regime in which the
-    result holds. Its `assumptions` say how far that reaches.
+    Args:
+        H: The Hamiltonian.
+        q: The positions.
+        p: The momenta.
+        degree: The highest degree, in `q` and `p`, of the normal form.
+        at: The equilibrium, as a dictionary from variables to values; those left out are 0.
+        gauge: ``"product"`` or ``"exponential"``, as for `normal_form`.
+        keep: Modes, such as ``[(2, -1)]``, that are kept as if they were resonant.
+        near: Values of parameters, which stay symbols. They choose the regime in which the result
+            holds, and its `assumptions` say how far that reaches.
+
+    Returns:
+        The normal form, with the change of variables that gives it.
 
     >>> q, p, J = sp.symbols("q p J")
     >>> ws.birkhoff(p**2 / 2 + sp.cos(q), q=[q], p=[p], degree=6, at={q: sp.pi}).in_actions([J])
@@ -73,7 +93,7 @@ def birkhoff(
     form = PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point).normal_form(
         degree - 2, gauge, keep=keep
     )
-    form._original = H
+    form.rep.original = H
     return form
 
 

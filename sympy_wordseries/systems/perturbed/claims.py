@@ -13,7 +13,7 @@ from ...algebra.symbolic import Edit
 from ...scalars.substitution import GuardedChange
 from ...storage import call_of
 from ...text.verification import Verification
-from ..base import Exprs, added
+from ..kinds import Exprs, added
 from ..verifying import Claim, verify_claim
 from .normal_modes import Frame
 from .small_terms import BY_DEGREE
@@ -21,9 +21,9 @@ from .small_terms import BY_DEGREE
 
 def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
     """`original` is the Hamiltonian that the system is a Taylor polynomial of, or None."""
-    system, frame = form.system, form.system._frame
+    system, frame = form.system, form.system.rep.frame
     names = [tuple(sp.Dummy(x) for _ in frame.oscillators) for x in ("J", "theta")]
-    claim, parameter = _claim(form, *names), system._options["parameter"]
+    claim, parameter = _claim(form, *names), system.rep.parameter
     if original is not None:
         claim = replace(claim, old=(original,))
     regime = form.assumptions, call_of(system)[1].get("near")
@@ -44,38 +44,38 @@ def original_after(edit: Edit, original: Any, system: Any) -> Any:
 def _with_parameter(form: Any) -> Any:
     """The same normal form with a parameter that shows the orders."""
     system, small = form.system, sp.Dummy("order", positive=True)
-    factor, perturbation = small, system._given
-    if system._options["parameter"] == BY_DEGREE:
-        scaled = {x: x0 + small * (x - x0) for x, x0 in _centre(system._frame).items()}
+    factor, perturbation = small, system.rep.given
+    if system.rep.parameter == BY_DEGREE:
+        scaled = {x: x0 + small * (x - x0) for x, x0 in _centre(system.rep.frame).items()}
         perturbation = [x.subs(scaled, simultaneous=True) for x in perturbation]
-        factor = small ** -(1 + system.is_hamiltonian)
+        factor = small**-system.rep.kind.linear_degree
     (unperturbed, _), keywords = call_of(system)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # they were all given the first time
-        marked = system._shaped([factor * x for x in perturbation])
+        marked = system.rep.kind.shaped([factor * x for x in perturbation])
         twin = type(system)(unperturbed, marked, **keywords | {"parameter": small})
         return twin.normal_form(form.length, form.gauge, keep=form.keep)
 
 
 def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
-    system, frame, options = form.system, form.system._frame, form.system._options
-    variables, hamiltonian = system.variables, system.is_hamiltonian
+    system, frame = form.system.rep, form.system.rep.frame
+    variables, hamiltonian = system.variables, system.kind.is_hamiltonian
     claim = Claim(
         variables,
         hamiltonian,
         form.length,
-        small=options["parameter"] if isinstance(options["parameter"], sp.Symbol) else None,
-        old=added(system._unperturbed, system._given),
+        small=system.parameter if isinstance(system.parameter, sp.Symbol) else None,
+        old=added(system.unperturbed, system.given),
         new=(form.hamiltonian,) if hamiltonian else tuple(form.field),
         change=tuple(form.change[x] for x in variables),
         inverse=tuple(form.inverse_change[x] for x in variables),
-        symmetry=() if form.keep else system._vector_field(system._unperturbed),
+        symmetry=() if form.keep else system.kind.vector_field(system.unperturbed),
         invariants=tuple(form.invariants) if hamiltonian else (),
         centre=_centre(frame),
         displacement=_displacement(frame),
     )
-    if options["truncate"] is not None:
-        claim.old, claim.truncated = system._unperturbed, (system._given, options["truncate"])
+    if system.truncate is not None:
+        claim.old, claim.truncated = system.unperturbed, (system.given, system.truncate)
     if not frame.rotors:
         claim.coordinates, stated = (
             _polar(frame, actions, angles),

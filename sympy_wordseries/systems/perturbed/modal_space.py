@@ -6,7 +6,7 @@ An oscillator becomes z = Q + P/(i omega), which turns as exp(i omega t), and it
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Any
 
@@ -21,7 +21,7 @@ from ...scalars.numbers import Scalar
 from ...scalars.quotient import Quotient
 from ...scalars.seeds import EXPONENTIAL
 from ...settings import check_size
-from ..base import Exprs, expressions
+from ..kinds import Exprs, expressions
 from ..realisations import Element, Fields, Hamiltonians
 from .normal_modes import Frame
 from .rounding import substitution_without_noise
@@ -31,10 +31,17 @@ class ModalSpace:
     """One ring holds the user's variables and the modal ones, so conversions stay on FLINT."""
 
     def __init__(
-        self, frame: Frame, spectrum: Spectrum, exprs: Iterable[Any], depth: int, *rings: Ring
+        self,
+        frame: Frame,
+        spectrum: Spectrum,
+        exprs: Iterable[sp.Expr],
+        depth: int,
+        *rings: Ring,
+        pairs: Mapping[Any, tuple[sp.Dummy, sp.Dummy]] | None = None,
     ) -> None:
         self.frame, self.spectrum, exprs = frame, spectrum, list(exprs)
-        self.pairs = {x: (sp.Dummy("z"), sp.Dummy("zbar")) for x in frame.oscillators}
+        self._given = exprs, depth
+        self.pairs = pairs or {x: (sp.Dummy("z"), sp.Dummy("zbar")) for x in frame.oscillators}
         real = {symbol for x in frame.oscillators for symbol in (x.Q, x.P)}
         self.others = [
             x
@@ -67,7 +74,11 @@ class ModalSpace:
             ]
             self.algebra = Hamiltonians(ring, self.variables, weights + [1] * half)
         self._waves = self._generator_waves()
-        self._reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
+        self.reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
+
+    def extended(self, ring: Ring) -> ModalSpace:
+        """The same variables, in a ring that also contains this one."""
+        return ModalSpace(self.frame, self.spectrum, *self._given, ring, pairs=self.pairs)
 
     def _unit(self, turning: Any, multiple: int = 1) -> Vector:
         return tuple(multiple * (x == turning) for x in self.frame.turning)
@@ -181,6 +192,10 @@ class ModalSpace:
         shift = {x: x - x0 for x, x0 in self.frame.origin.items()}
         return tuple(self.real(x.xreplace(shift) if shift else x) for x in exprs)
 
+    def written(self, element: Element) -> Exprs:
+        """An element of the algebra as the system's kind has it: a Hamiltonian, or a field."""
+        return self.to_user(element, field=not self.frame.hamiltonian)
+
     def real(self, expr: Any) -> Any:
         """Exact imaginary parts cancel by themselves; rounded ones leave a trace."""
         if self.ring.precision is None or not self.is_real or not expr.has(sp.I):
@@ -242,7 +257,6 @@ class Homological:
         modes = {k: x for k, x in space.by_mode(element).items() if not self.is_kept(k)}
         self.divided.update(modes)
         generator = [
-            self.total([space.algebra.times(x, space._reciprocal(key(k)))])
-            for k, x in modes.items()
+            self.total([space.algebra.times(x, space.reciprocal(key(k)))]) for k, x in modes.items()
         ]
         return self.total(list(modes.values())), self.total(generator)

@@ -2,244 +2,179 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Literal, overload
 
 import sympy as sp
 
-from ...algebra.family import Family, LieElement, as_family, lie_of, require_algebra
+from ...algebra.family import FamilyLike, as_family, lie_of
 from ...algebra.symbolic import Edit
-from ...errors import WordSeriesError, brief
+from ...errors import WordSeriesError
 from ...oscillatory.fourier_modes import Modes
 from ...oscillatory.modified import modified_system, processor
 from ...oscillatory.resonant_steps import Resonances
-from ...scalars.base import add_up
-from ...scalars.deciding import has_real_constants
-from ...scalars.numbers import precision_of, rationalized
-from ...scalars.points import Point, carried, parameters_of
-from ...settings import whole_number
-from ...splitting.arguments import as_method
+from ...oscillatory.spectrum import VectorsLike
+from ...scalars.numbers import ExprLike
+from ...scalars.points import carried, parameters_of
 from ...splitting.method import Splitting
 from ...storage import Call
 from ...text.display import Block, Label, definitions
-from ...text.values import as_point
-from ..base import (
-    Exprs,
-    System,
-    added,
+from ..arguments import (
+    FieldLike,
+    PointLike,
+    VariablesLike,
     as_canonical_variables,
     as_field,
     as_function,
     as_variables,
 )
+from ..base import System
 from ..bracket_series import BracketSeries
-from ..realisations import Element
-from .modal_space import ModalSpace
-from .normal_modes import Frame
-from .small_terms import Perturbation
+from ..kinds import Exprs, FieldKind, HamiltonianKind, added
+from .perturbed_equations import PerturbedEquations
 from .system_normal_form import SystemNormalForm
 
 
-class PerturbedSystem(System):
-    def __init__(
-        self,
-        unperturbed: Exprs,
-        perturbation: Exprs,
-        variables: Exprs,
-        parameter: Any,
-        truncate: int | None,
-        near: Any,
-    ) -> None:
-        self.variables, self._unperturbed, self._given = variables, unperturbed, perturbation
-        self._options = {"parameter": parameter, "truncate": truncate}
-        self._near: Point = {}
-        self._check_symbols()
-        field = self._vector_field(tuple(map(rationalized, unperturbed)))
-        point = as_point(near, "near", parameters_of([*unperturbed, *perturbation], variables))
-        self._frame = Frame(
-            field, variables, self.is_hamiltonian, precision_of(*unperturbed), point
-        )
-        if not self._frame.turning:
-            raise WordSeriesError(
-                f"The unperturbed part {brief(self._shaped(unperturbed))} has no frequency. "
-                "Put the oscillators, or the uniformly turning angles, in it."
-            )
-        if isinstance(parameter, sp.Symbol) and any(x.has(parameter) for x in unperturbed):
-            raise WordSeriesError(
-                f"The unperturbed part depends on parameter={parameter}. Move those terms into "
-                "the perturbation."
-            )
-        self._perturbation = Perturbation(self._frame, perturbation, parameter, truncate)
-        self._perturbation.merged_modes(1)  # refuses at once what is outside the theory
-        self._near = self._frame.regime.to_store()
-        self._frame.regime.warn_of_choices()
-
+class PerturbedSystem(System[PerturbedEquations]):
     @property
-    def assumptions(self) -> list[Any]:
+    def assumptions(self) -> list[sp.Rel]:
         """What the normal modes take to be positive or not zero, as SymPy relations."""
-        return self._frame.regime.assumptions()
+        return self.rep.frame.regime.assumptions()
 
     @property
-    def frequencies(self) -> tuple[Any, ...]:
+    def frequencies(self) -> Exprs:
         """omega, in the order of the variables; those of coupled oscillators increase."""
-        return self._frame.omega
+        return self.rep.frame.omega
 
     @cached_property
     def modes(self) -> Modes:
         """The perturbation's Fourier modes."""
-        return self._perturbation.all_modes()[1].modes
+        return self.rep.perturbation.all_modes()[1].modes
 
-    def mode(self, k: Any) -> Any:
-        """The part of the perturbation that belongs to one Fourier mode. It is complex."""
-        (vector,) = self._perturbation.spectrum.vectors([k], "[k]")
-        space, alphabet = self._perturbation.all_modes()
+    def mode(self, k: int | Iterable[int]) -> sp.Expr:
+        """The part of the perturbation that belongs to one Fourier mode.
+
+        Args:
+            k: The wave vector; with one frequency, an integer.
+
+        Returns:
+            A Hamiltonian, or a field as a column. It is complex.
+        """
+        (vector,) = self.rep.perturbation.spectrum.vectors([k], "[k]")
+        space, alphabet = self.rep.perturbation.all_modes()
         space.is_real = False
-        return self._shaped(
-            self._to_user(space, alphabet.parts.get(vector if len(vector) > 1 else vector[0], ()))
-        )
-
-    def _to_user(self, space: ModalSpace, element: Element) -> Exprs:
-        return space.to_user(element, field=not self.is_hamiltonian)
-
-    def _prepared(self, family: Family, real: bool) -> tuple[ModalSpace, dict[str, Element], Any]:
-        """The modal space, what each letter stands for in it, and the family's coefficients."""
-        self._require_constant(family)
-        truncation, perturbation = family.rep.truncation, self._perturbation
-        space, alphabet = perturbation.merged_modes(truncation.bound, family.rep.ring)
-        if set(truncation.letters) != set(alphabet.parts):
-            space, alphabet = perturbation.all_modes(family.rep.ring, depth=truncation.bound + 1)
-        if set(truncation.letters) != set(alphabet.parts):
-            raise WordSeriesError(
-                f"The alphabet {brief(list(truncation.letters))} is not that of this system's "
-                f"modes, {brief(list(alphabet.parts))}. Build the family on its .modes."
-            )
-        space.is_real &= real
-        parts = {code: alphabet.parts[letter] for letter, code in truncation.codes.items()}
-        return space, parts, add_up(family.rep.moved(truncation, space.ring))
-
-    def _lie_sum(self, family: Family, real: bool) -> Exprs:
-        space, parts, values = self._prepared(family, real)
-        return self._to_user(space, space.algebra.lie_series(values, parts))
-
-    def _map(self, family: Family, real: bool) -> Exprs:
-        space, parts, values = self._prepared(family, real)
-        moved = space.algebra.word_series(values, parts, tuple(space.coordinates.values()))
-        origin = [family[()] * self._frame.origin.get(x, 0) for x in self.variables]
-        return added(origin, space.to_user(moved, size=len(self.variables)))
-
-    def series(self, family: Any) -> Any:
-        """For a family on `modes`: the sum of beta_w H_w, or for a field the word series."""
-        family = as_family(family, "family")
-        if not self.is_hamiltonian:
-            return self._shaped(self._map(family, real=False))
-        require_algebra(family, "The family of a Hamiltonian")
-        return self._shaped(self._lie_sum(family, real=False))
-
-    def _unevaluated_sum(self, coefficients: LieElement) -> Any:
-        return self._shaped(
-            added(self._unperturbed, self._lie_sum(coefficients.family(), real=False))
-        )
+        part = alphabet.parts.get(vector if len(vector) > 1 else vector[0], ())
+        return self.rep.kind.shaped(space.written(part))
 
     def normal_form(
-        self, length: int, gauge: str = "product", *, keep: Any = ()
+        self, length: int, gauge: str = "product", *, keep: VectorsLike = ()
     ) -> SystemNormalForm:
-        """The normal form through `length` factors of the perturbation, or powers of the parameter.
+        """Remove the oscillatory terms by a change of variables.
 
-        The modes in `keep`, such as ``[(2, -1)]``, are kept as if they were resonant.
+        Args:
+            length: The most factors of the perturbation, or the highest power of the parameter.
+            gauge: ``"product"`` or ``"exponential"``, as for the universal `normal_form`.
+            keep: Modes, such as ``[(2, -1)]``, that are kept as if they were resonant.
+
+        Returns:
+            The normal form, with the change of variables that gives it.
         """
         return SystemNormalForm(self, length, gauge, keep=keep)
 
-    def resonances(self, h_max: Any, length: int = 1) -> Resonances:
-        """The resonant step sizes of a splitting method on this system."""
+    def resonances(self, h_max: ExprLike, length: int = 1) -> Resonances:
+        """The resonant step sizes of a splitting method on this system.
+
+        Args:
+            h_max: The longest step to list.
+            length: The most letters of a resonant word.
+
+        Returns:
+            The resonances, by increasing step.
+        """
         return Resonances(self.modes, h_max, length)
 
-    def _of_method(
-        self,
-        universal: Callable[..., Family],
-        method: Splitting | str,
-        h: Any,
-        length: int,
-        **options: Any,
-    ) -> tuple[Family, bool]:
-        step = self._step_size(h)
-        _, alphabet = self._perturbation.merged_modes(whole_number(length, "length"))
-        method = as_method(method)
-        family = universal(method, alphabet.modes, step, **alphabet.truncation, **options)
-        return family, all(map(has_real_constants, (step, *method._entries())))
-
-    def _modified(self, method: Splitting | str, h: Any, length: int, evaluate: bool) -> Any:
-        family, real = self._of_method(modified_system, method, h, length)
+    def _modified(
+        self, method: Splitting | str, h: ExprLike, length: int, evaluate: bool
+    ) -> sp.Expr | BracketSeries:
+        rep = self.rep
+        family, realise = rep.of_method(modified_system, method, h, length)
         if not evaluate:
             return BracketSeries(self, lie_of(family))
-        return self._shaped(added(self._unperturbed, self._lie_sum(family, real)))
+        return rep.kind.shaped(added(rep.unperturbed, rep.lie_sum(realise(family))))
 
     def processing_map(
         self,
         method: Splitting | str,
-        h: Any,
+        h: ExprLike,
         length: int,
         *,
         inverse: bool = False,
         gauge: str = "product",
-    ) -> dict[Any, Any]:
-        """x = W_kappa(X), to apply before the steps; its `inverse` is applied after them."""
-        kappa, real = self._of_method(processor, method, h, length, gauge=gauge)
-        return dict(
-            zip(self.variables, self._map(kappa.inverse() if inverse else kappa, real), strict=True)
-        )
+    ) -> dict[sp.Expr, sp.Expr]:
+        """x = W_kappa(X), to apply before the steps of a method.
 
-    def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        method._require_roles("A perturbed system")
-        return dict(zip(method.parts, (self._unperturbed, self._given), strict=True))
+        Args:
+            method: A `Splitting`, or a name in the catalogue.
+            h: The step, a symbol or a number.
+            length: The most factors of the perturbation, or the highest power of the parameter.
+            inverse: Whether to give the inverse map, which is applied after the steps.
+            gauge: As for `processor`.
+
+        Returns:
+            The image of each variable.
+        """
+        kappa, realise = self.rep.of_method(partial(processor, gauge=gauge), method, h, length)
+        kappa = kappa.inverse() if inverse else kappa
+        return dict(zip(self.variables, self.rep.word_series(kappa, realise(kappa)), strict=True))
 
     def _edited(self, edit: Edit) -> Any:
-        parts = [
-            self._shaped([edit(x, "the system") for x in part])
-            for part in (self._unperturbed, self._given)
-        ]
-        parameter = self._options["parameter"]
+        rep, parameter = self.rep, self.rep.parameter
+        exprs = [[edit(x, "the system") for x in part] for part in (rep.unperturbed, rep.given)]
+        parts = list(map(rep.kind.shaped, exprs))
         if isinstance(parameter, sp.Symbol):  # given a value, it no longer orders the terms
             parameter = x if isinstance(x := edit(parameter, "the parameter"), sp.Symbol) else None
         keywords = self._call()[1] | {"parameter": parameter}
-        if near := keywords.pop("near", None):
-            left = [x for part in parts for x in ([part] if self.is_hamiltonian else part)]
-            moved = carried(near, lambda x: edit(x, "near"), parameters_of(left, self.variables))
-            followed: dict[str, Any] = keywords | {"near": moved}
+        construct: Callable[..., PerturbedSystem] = type(self)
+        if keywords.pop("near", None):
+            left = parameters_of(exprs[0] + exprs[1], self.variables)
+            moved = carried(rep.near, lambda x: edit(x, "near"), left)
             with suppress(WordSeriesError):  # the new values may have left the regime
-                return type(self)(*parts, **followed)
-        return type(self)(*parts, **keywords)
+                return construct(*parts, **keywords, near=moved)
+        return construct(*parts, **keywords)
+
+    def _letters_used(self) -> Iterable[object]:
+        return ()  # modes are numbers, which no symbol can be mistaken for
 
     def _call(self) -> Call:
-        parts = tuple(
-            x[0] if self.is_hamiltonian else list(x) for x in (self._unperturbed, self._given)
-        )
-        options = self._options | {"near": self._near or None}
-        return parts, self._variable_keywords() | {
-            k: x for k, x in options.items() if x is not None
-        }
+        rep = self.rep
+        options = {"parameter": rep.parameter, "truncate": rep.truncate, "near": rep.near or None}
+        keywords = {**rep.kind.keywords(), **{k: x for k, x in options.items() if x is not None}}
+        return (rep.kind.stored(rep.unperturbed), rep.kind.stored(rep.given)), keywords
 
     def _blocks(self) -> list[Block]:
-        names = (
-            [Label("H0", "H_0"), Label("V", "V")]
-            if self.is_hamiltonian
-            else [Label("f0", "f^{(0)}"), Label("f", "f")]
-        )
+        rep, symbol = self.rep, self.rep.kind.perturbation_symbol
+        names = [rep.kind.unperturbed_label, Label(symbol, symbol), Label("omega", r"\omega")]
         values = [
             x[0] if len(x) == 1 else sp.Tuple(*x)
-            for x in (self._unperturbed, self._given, self.frequencies)
+            for x in (rep.unperturbed, rep.given, self.frequencies)
         ]
-        return [definitions(*zip([*names, Label("omega", r"\omega")], values, strict=True))]
+        return [definitions(*zip(names, values, strict=True))]
 
 
 class PerturbedHamiltonian(PerturbedSystem):
     """H0 + V, where H0 is quadratic in oscillators, linear in actions, or both.
 
-    Degrees of freedom that H0 leaves out are slow. V is polynomial in the oscillators and
-    trigonometric in the angles; ``truncate=n`` takes its Taylor polynomial of degree n. With a
-    small `parameter`, or ``"degree"``, terms are ordered by its powers. `near` gives values to
-    parameters of H0, which stay symbols, and so chooses their regime; see `assumptions`.
+    Args:
+        H0: The unperturbed Hamiltonian. Degrees of freedom that it leaves out are slow.
+        V: The perturbation: polynomial in the oscillators, and trigonometric in the angles.
+        q: The positions.
+        p: The momenta.
+        parameter: A small symbol, or ``"degree"``, by whose powers the terms are ordered.
+        truncate: Take the Taylor polynomial of V of this degree.
+        near: Values of parameters of H0, which stay symbols. They choose the regime; see
+            `assumptions`.
 
     >>> q, p, eps, J = sp.symbols("q p epsilon J")
     >>> osc = ws.PerturbedHamiltonian((p**2 + q**2) / 2, eps * q**4, q=[q], p=[p])
@@ -253,34 +188,80 @@ class PerturbedHamiltonian(PerturbedSystem):
 
     def __init__(
         self,
-        H0: Any,
-        V: Any,
-        q: Any,
-        p: Any,
+        H0: ExprLike,
+        V: ExprLike,
+        q: VariablesLike,
+        p: VariablesLike,
         *,
-        parameter: Any = None,
+        parameter: sp.Symbol | str | None = None,
         truncate: int | None = None,
-        near: Any = None,
+        near: PointLike | None = None,
     ) -> None:
         variables = as_canonical_variables(q, p)
         parts = (as_function(H0, "H0", variables),), (as_function(V, "V", variables),)
-        super().__init__(*parts, variables, parameter, truncate, near)
+        kind = HamiltonianKind(variables)
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near))
 
     @property
-    def hamiltonian(self) -> Any:
-        return self._unperturbed[0] + self._given[0]
+    def hamiltonian(self) -> sp.Expr:
+        """H0 + V."""
+        return self.rep.unperturbed[0] + self.rep.given[0]
+
+    def series(self, family: FamilyLike) -> sp.Expr:
+        """The sum of beta_w H_w.
+
+        Args:
+            family: A family on `modes`, in the Lie algebra.
+
+        Returns:
+            An expression, without H0.
+        """
+        family = as_family(family, "family")
+        self.rep.kind.require_family(family)
+        return self.rep.lie_sum(self.rep.realised(family))[0]
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[True] = True
+    ) -> sp.Expr: ...
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[False]
+    ) -> BracketSeries: ...
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool
+    ) -> sp.Expr | BracketSeries: ...
 
     def modified_hamiltonian(
-        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
-    ) -> Any:
-        """The Hamiltonian that the method follows, through `length` factors of V, for any h."""
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool = True
+    ) -> sp.Expr | BracketSeries:
+        """The Hamiltonian that the method follows, for any h.
+
+        Args:
+            method: A `Splitting`, or a name in the catalogue.
+            h: The step, a symbol or a number.
+            length: The most factors of the perturbation, or the highest power of the parameter.
+            evaluate: Whether to work the brackets out.
+
+        Returns:
+            An expression, or with ``evaluate=False`` a `BracketSeries`.
+        """
         return self._modified(method, h, length, evaluate)
 
 
 class PerturbedField(PerturbedSystem):
     """x' = f0 + f, where f0 is linear with imaginary eigenvalues, or turns angles uniformly.
 
-    `parameter`, `truncate` and `near` are as for `PerturbedHamiltonian`.
+    Args:
+        f0: The unperturbed field, with one expression for each variable.
+        f: The perturbation, likewise.
+        x: The variables.
+        parameter: As for `PerturbedHamiltonian`.
+        truncate: As for `PerturbedHamiltonian`.
+        near: As for `PerturbedHamiltonian`.
 
     >>> x, v, eps = sp.symbols("x v epsilon")
     >>> van_der_pol = ws.PerturbedField([v, -x], [0, eps * (1 - x**2) * v], x=[x, v])
@@ -292,26 +273,58 @@ class PerturbedField(PerturbedSystem):
 
     def __init__(
         self,
-        f0: Any,
-        f: Any,
-        x: Any,
+        f0: FieldLike,
+        f: FieldLike,
+        x: VariablesLike,
         *,
-        parameter: Any = None,
+        parameter: sp.Symbol | str | None = None,
         truncate: int | None = None,
-        near: Any = None,
+        near: PointLike | None = None,
     ) -> None:
         variables = as_variables(x, "x")
-        super().__init__(
-            as_field(f0, "f0", variables),
-            as_field(f, "f", variables),
-            variables,
-            parameter,
-            truncate,
-            near,
-        )
+        parts = as_field(f0, "f0", variables), as_field(f, "f", variables)
+        kind = FieldKind(variables)
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near))
+
+    def series(self, family: FamilyLike) -> sp.Expr:
+        """The word series of a family.
+
+        Args:
+            family: A family on `modes`.
+
+        Returns:
+            A column.
+        """
+        family = as_family(family, "family")
+        return self.rep.kind.shaped(self.rep.word_series(family, self.rep.realised(family)))
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[True] = True
+    ) -> sp.Expr: ...
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[False]
+    ) -> BracketSeries: ...
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool
+    ) -> sp.Expr | BracketSeries: ...
 
     def modified_equation(
-        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
-    ) -> Any:
-        """The field that the method follows, through `length` factors of f, for any h."""
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool = True
+    ) -> sp.Expr | BracketSeries:
+        """The field that the method follows, for any h.
+
+        Args:
+            method: A `Splitting`, or a name in the catalogue.
+            h: The step, a symbol or a number.
+            length: The most factors of the perturbation, or the highest power of the parameter.
+            evaluate: Whether to work the brackets out.
+
+        Returns:
+            A column, or with ``evaluate=False`` a `BracketSeries`.
+        """
         return self._modified(method, h, length, evaluate)

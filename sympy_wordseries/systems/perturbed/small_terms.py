@@ -14,7 +14,7 @@ from ...scalars.base import Ring
 from ...scalars.deciding import is_zero
 from ...scalars.series.taylor import homogeneous_parts, taylor_coefficients
 from ...settings import check_size, whole_number
-from ..base import Exprs
+from ..kinds import Exprs
 from ..realisations import Element
 from .modal_space import ModalSpace
 from .normal_modes import Frame

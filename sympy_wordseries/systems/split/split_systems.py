@@ -3,203 +3,111 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, overload
 
 import sympy as sp
 
-from ...algebra.family import LieElement, as_family, require_algebra
-from ...algebra.letters import as_alphabet, subscripted
-from ...algebra.lyndon import bracketing
+from ...algebra.family import FamilyLike, LieElement, as_family
+from ...algebra.letters import Letter, WordLike, as_alphabet, subscripted
 from ...algebra.symbolic import Edit
-from ...algebra.truncation import Level, Truncation
-from ...algebra.vectors import WordVector
 from ...errors import WordSeriesError, brief
-from ...progress import tracked
-from ...scalars.base import Ring, add_up
-from ...scalars.calculus import differential_ring
-from ...settings import check_size
+from ...scalars.numbers import ExprLike
 from ...splitting.arguments import as_method
 from ...splitting.method import Splitting
 from ...storage import Call
 from ...text.display import Block, definitions
-from ..base import (
-    Exprs,
-    System,
-    added,
+from ..arguments import (
+    FieldLike,
+    VariablesLike,
     as_canonical_variables,
     as_field,
     as_function,
     as_variables,
-    expressions,
-    hamiltonian_field,
 )
+from ..base import System
 from ..bracket_series import BracketSeries
-from ..realisations import Element, Fields, Hamiltonians
+from ..kinds import Exprs, FieldKind, HamiltonianKind, added
+from .parts import Parts
 
-REMEMBERED_WORDS = 4096
+
+def _as_parts(parts: object, read: Callable[[object, str], Exprs]) -> dict[Letter, Exprs]:
+    if not isinstance(parts, Mapping) or not parts:
+        raise WordSeriesError(
+            "parts must be a dictionary from letters, such as 'A' and 'B', to the parts; got "
+            f"{brief(parts)}."
+        )
+    pairs = zip(as_alphabet(list(parts), "parts"), parts.values(), strict=True)
+    return {letter: read(x, f"parts[{letter!r}]") for letter, x in pairs}
 
 
-class SplitSystem(System):
-    def __init__(self, parts: Any, variables: Exprs, read: Callable[[Any, str], Exprs]) -> None:
-        if not isinstance(parts, Mapping) or not parts:
-            raise WordSeriesError(
-                "parts must be a dictionary from letters, such as 'A' and 'B', to the parts; got "
-                f"{brief(parts)}."
-            )
-        self.variables, self._alphabet = variables, Truncation(as_alphabet(list(parts), "parts"), 0)
-        self._parts = {
-            letter: read(x, f"parts[{letter!r}]")
-            for letter, x in zip(self._alphabet.letters, parts.values(), strict=True)
-        }
-        for letter, (first, *_) in self._parts.items() if self.is_hamiltonian else ():
-            if first.free_symbols and not first.has(*variables):
-                warnings.warn(
-                    f"The part {letter} is a constant: {first} has none of the variables "
-                    f"{list(variables)}.",
-                    stacklevel=3,
-                )
-        self._check_symbols()
-        self._depth, self._of_word = -1, self._remembering(0)
-
+class SplitSystem(System[Parts]):
     @property
-    def parts(self) -> dict[Any, Any]:
-        return {letter: self._shaped(x) for letter, x in self._parts.items()}
+    def parts(self) -> dict[Letter, sp.Expr]:
+        """The Hamiltonian of each letter, or its field as a column."""
+        return {letter: self.rep.kind.shaped(x) for letter, x in self.rep.parts.items()}
 
-    def _algebra(
-        self, depth: int, letters: Truncation, *rings: Ring
-    ) -> tuple[Fields, dict[str, Element]]:
-        ring = differential_ring(
-            (x for part in self._parts.values() for x in part), self.variables, depth, *rings
-        )
-        algebra = (Hamiltonians if self.is_hamiltonian else Fields)(ring, self.variables)
-        return algebra, {code: algebra.element(self._parts[x]) for x, code in letters.codes.items()}
+    def series(self, coefficients: FamilyLike) -> sp.Expr:
+        """The word series of a family; for Hamiltonians, the sum of beta_w H_w.
 
-    def _remembering(self, depth: int) -> tuple[Fields, Callable[[str], Element]]:
-        """f_w from that of its suffix, or n H_w from that of its prefix, each formed once."""
-        algebra, parts = self._algebra(depth, self._alphabet)
+        Args:
+            coefficients: A family or a Lie element, whose letters are among the parts.
 
-        @lru_cache(maxsize=REMEMBERED_WORDS)
-        def of_word(code: str) -> Element:
-            if len(code) < 2:
-                return parts[code] if code else algebra.element(self.variables)
-            if self.is_hamiltonian:
-                return algebra.total([algebra.commutator(of_word(code[:-1]), parts[code[-1]])])
-            return algebra.total([algebra.along(parts[code[0]], of_word(code[1:]))])
-
-        return algebra, of_word
-
-    def _word_function(self, code: str) -> Any:
-        check_size(len(code) ** 3, "steps")
-        if len(code) > self._depth:
-            self._depth = len(code) + 1
-            self._of_word = self._remembering(self._depth)
-        algebra, of_word = self._of_word
-        element = algebra.scaled(of_word(code), 1, len(code) if self.is_hamiltonian else 1)
-        return self._shaped(expressions(algebra.ring, element, self.variables, self._size))
-
-    def _prepared(self, coefficients: WordVector) -> tuple[Fields, dict[str, Element], list[Level]]:
-        truncation = coefficients.rep.truncation
-        if not set(truncation.letters) <= set(self._parts):
-            raise WordSeriesError(
-                f"The alphabet {list(truncation.letters)} does not match the parts "
-                f"{list(self._parts)}. Name both alike."
-            )
-        self._require_constant(coefficients)
-        algebra, parts = self._algebra(truncation.bound, truncation, coefficients.rep.ring)
-        return algebra, parts, coefficients.rep.moved(truncation, algebra.ring)
-
-    def _by_weight(self, coefficients: LieElement) -> list[Exprs]:
-        """Standard bracketings share their inner brackets."""
-        algebra, parts, levels = self._prepared(coefficients)
-        bracket = bracketing(
-            parts.__getitem__, lambda u, v: algebra.total([algebra.commutator(u, v)])
-        )
-        sums = []
-        for level in levels:
-            terms = [
-                algebra.times(bracket(w), level[w]) for w in tracked(level, "Brackets") if w[1:]
-            ]
-            nested = expressions(algebra.ring, algebra.total(terms), self.variables, self._size)
-            sums.append(
-                added(nested, *(self._as_typed(coefficients, w) for w in level if not w[1:]))
-            )
-        return sums
-
-    def _as_typed(self, coefficients: LieElement, code: str) -> list[Any]:
-        """A part on its own stays as the user wrote it."""
-        factor, (letter,) = coefficients.rep.expr(code), coefficients.rep.truncation.decode(code)
-        return [x if factor - 1 == 0 else factor * x for x in self._parts[letter]]
-
-    def _unevaluated_sum(self, coefficients: LieElement) -> Any:
-        return self._shaped(added(*self._by_weight(coefficients)))
-
-    def series(self, coefficients: Any) -> Any:
-        """The word series of a family; for Hamiltonians, the sum of beta_w H_w."""
+        Returns:
+            A column, or a Hamiltonian.
+        """
         if isinstance(coefficients, LieElement):
-            return self._unevaluated_sum(coefficients)
-        family = as_family(coefficients, "coefficients")
-        algebra, parts, levels = self._prepared(family)
-        if self.is_hamiltonian:
-            require_algebra(family, "The family of a Hamiltonian")
-            element = algebra.lie_series(add_up(levels), parts)
-        else:
-            element = algebra.word_series(add_up(levels), parts, algebra.element(self.variables))
-        return self._shaped(expressions(algebra.ring, element, self.variables, self._size))
+            return self.rep.kind.shaped(self.rep.evaluated(coefficients))
+        return self.rep.kind.shaped(self.rep.series(as_family(coefficients, "coefficients")))
 
-    def _pieces(self, method: Splitting) -> dict[str, Exprs]:
-        if set(method.parts) != set(self._parts):
-            raise WordSeriesError(
-                f"The method has the parts {list(method.parts)}, and the system "
-                f"{list(self._parts)}. Name both alike."
-            )
-        return {part: self._parts[part] for part in method.parts}
-
-    def _modified(self, method: Splitting | str, h: Any, length: int, evaluate: bool) -> Any:
+    def _modified(
+        self, method: Splitting | str, h: ExprLike, length: int, evaluate: bool
+    ) -> sp.Expr | BracketSeries:
         method = as_method(method)
-        self._pieces(method)
-        step, logarithm = self._step_size(h), method.logarithm(length)
-        self._require_no_namesakes(step, *logarithm.free_symbols)
+        self.rep.pieces(method)
+        step, logarithm = self.rep.step_size(h), method.logarithm(length)
+        self.rep.require_no_namesakes(step, *logarithm.free_symbols)
         if not evaluate:
             pairs = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
             return BracketSeries(self, LieElement(pairs, method.parts, length))
         terms = [
             [x * step ** max(n - 1, 0) for x in term]
-            for n, term in enumerate(self._by_weight(logarithm))
+            for n, term in enumerate(self.rep.by_weight(logarithm))
         ]
-        return self._shaped(
+        return self.rep.kind.shaped(
             [sp.expand_mul(x, deep=False) if step.is_number else x for x in added(*terms)]
         )
 
     def _reserved(self) -> dict[Any, str]:
-        letters = {sp.Symbol(x) for x in self._parts if isinstance(x, str)} - self._symbols()
+        letters = {sp.Symbol(x) for x in self.rep.parts if isinstance(x, str)} - self._symbols()
         return dict.fromkeys(letters, "It names a part: build a system with the new parts.")
 
     def _edited(self, edit: Edit) -> Any:
         parts = {
-            letter: self._shaped([edit(x, f"the part {letter}") for x in part])
-            for letter, part in self._parts.items()
+            letter: self.rep.kind.shaped([edit(x, f"the part {letter}") for x in part])
+            for letter, part in self.rep.parts.items()
         }
-        return type(self)(parts, **self._variable_keywords())
+        construct: Callable[..., SplitSystem] = type(self)
+        return construct(parts, **self.rep.kind.keywords())
+
+    def _letters_used(self) -> Iterable[object]:
+        return self.rep.parts
 
     def _call(self) -> Call:
-        parts = {
-            letter: x[0] if self.is_hamiltonian else list(x) for letter, x in self._parts.items()
-        }
-        return (parts,), self._variable_keywords()
+        kind = self.rep.kind
+        return ({letter: kind.stored(x) for letter, x in self.rep.parts.items()},), kind.keywords()
 
     def _blocks(self) -> list[Block]:
-        symbol = "H" if self.is_hamiltonian else "f"
-        rows = [
-            (subscripted(symbol, letter), part[0] if self.is_hamiltonian else sp.Tuple(*part))
-            for letter, part in self._parts.items()
-        ]
-        return [definitions(*rows)]
+        kind, parts = self.rep.kind, self.rep.parts.items()
+        return [definitions(*((subscripted(kind.part_symbol, k), kind.shown(x)) for k, x in parts))]
 
 
 class SplitField(SplitSystem):
-    """x' = the sum of the parts, each a list of smooth expressions in the variables `x`.
+    """x' = the sum of the parts, each a vector field.
+
+    Args:
+        parts: A dictionary from letters to lists of smooth expressions, one for each variable.
+        x: The variables.
 
     >>> x, v, h = sp.symbols("x v h")
     >>> field = ws.SplitField({"A": [v, 0], "B": [0, -sp.sin(x)]}, x=[x, v])
@@ -211,23 +119,61 @@ class SplitField(SplitSystem):
 
     is_hamiltonian = False
 
-    def __init__(self, parts: Mapping[Any, Any], x: Any) -> None:
+    def __init__(self, parts: Mapping[Any, FieldLike], x: VariablesLike) -> None:
         variables = as_variables(x, "x")
-        super().__init__(parts, variables, lambda value, name: as_field(value, name, variables))
+        fields = _as_parts(parts, lambda value, name: as_field(value, name, variables))
+        super().__init__(Parts(FieldKind(variables), fields))
 
-    def basis(self, word: Any) -> Any:
-        """The word basis function f_w, as a column."""
-        return self._word_function(self._alphabet.encode(word))
+    def basis(self, word: WordLike) -> sp.Expr:
+        """The word basis function f_w.
+
+        Args:
+            word: A word in the letters of the parts.
+
+        Returns:
+            A column.
+        """
+        return self.rep.kind.shaped(self.rep.word_function(self.rep.alphabet.encode(word)))
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[True] = True
+    ) -> sp.Expr: ...
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[False]
+    ) -> BracketSeries: ...
+
+    @overload
+    def modified_equation(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool
+    ) -> sp.Expr | BracketSeries: ...
 
     def modified_equation(
-        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
-    ) -> Any:
-        """The field whose flow is the method's step, through h**(length - 1)."""
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool = True
+    ) -> sp.Expr | BracketSeries:
+        """The field whose flow is the method's step, through h**(length - 1).
+
+        Args:
+            method: A `Splitting`, or a name in the catalogue.
+            h: The step, a symbol or a number.
+            length: The most letters in a bracket.
+            evaluate: Whether to work the brackets out.
+
+        Returns:
+            A column, or with ``evaluate=False`` a `BracketSeries`.
+        """
         return self._modified(method, h, length, evaluate)
 
 
 class SplitHamiltonian(SplitSystem):
-    """H = the sum of the parts, each any smooth expression in `q` and `p`.
+    """H = the sum of the parts, each a Hamiltonian.
+
+    Args:
+        parts: A dictionary from letters to smooth expressions in `q` and `p`.
+        q: The positions.
+        p: The momenta.
 
     >>> q, p, h = sp.symbols("q p h")
     >>> split = ws.SplitHamiltonian({"A": p**2 / 2, "B": sp.Function("V")(q)}, q=[q], p=[p])
@@ -239,30 +185,66 @@ class SplitHamiltonian(SplitSystem):
 
     is_hamiltonian = True
 
-    def __init__(self, parts: Mapping[Any, Any], q: Any, p: Any) -> None:
+    def __init__(self, parts: Mapping[Any, ExprLike], q: VariablesLike, p: VariablesLike) -> None:
         variables = as_canonical_variables(q, p)
-        super().__init__(
-            parts, variables, lambda value, name: (as_function(value, name, variables),)
-        )
+        functions = _as_parts(parts, lambda value, name: (as_function(value, name, variables),))
+        for letter, (part,) in functions.items():
+            if part.free_symbols and not part.has(*variables):
+                warnings.warn(
+                    f"The part {letter} is a constant: {part} has none of the variables "
+                    f"{list(variables)}.",
+                    stacklevel=2,
+                )
+        super().__init__(Parts(HamiltonianKind(variables), functions))
 
     @property
     def field(self) -> SplitField:
         """The same system as vector fields, in the positions and then the momenta."""
-        return SplitField(
-            {letter: hamiltonian_field(x[0], self.variables) for letter, x in self._parts.items()},
-            self.variables,
-        )
+        fields = {letter: self.rep.kind.vector_field(x) for letter, x in self.rep.parts.items()}
+        return SplitField(fields, self.variables)
 
-    def H(self, word: Any) -> Any:
-        """H_w = {H_an, {..., {H_a2, H_a1}}} / n, for the word a1 ... an."""
-        if not (code := self._alphabet.encode(word)):
+    def H(self, word: WordLike) -> sp.Expr:
+        """The Hamiltonian of a word.
+
+        Args:
+            word: A word a1 ... an in the letters of the parts.
+
+        Returns:
+            H_w = {H_an, {..., {H_a2, H_a1}}} / n.
+        """
+        if not (code := self.rep.alphabet.encode(word)):
             raise WordSeriesError(
                 "The empty word has no Hamiltonian. Give a word of one letter or more."
             )
-        return self._word_function(code)
+        return self.rep.word_function(code)[0]
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[True] = True
+    ) -> sp.Expr: ...
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: Literal[False]
+    ) -> BracketSeries: ...
+
+    @overload
+    def modified_hamiltonian(
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool
+    ) -> sp.Expr | BracketSeries: ...
 
     def modified_hamiltonian(
-        self, method: Splitting | str, h: Any, length: int, *, evaluate: bool = True
-    ) -> Any:
-        """The Hamiltonian whose flow is the method's step, through h**(length - 1)."""
+        self, method: Splitting | str, h: ExprLike, length: int, *, evaluate: bool = True
+    ) -> sp.Expr | BracketSeries:
+        """The Hamiltonian whose flow is the method's step, through h**(length - 1).
+
+        Args:
+            method: A `Splitting`, or a name in the catalogue.
+            h: The step, a symbol or a number.
+            length: The most letters in a bracket.
+            evaluate: Whether to work the brackets out.
+
+        Returns:
+            An expression, or with ``evaluate=False`` a `BracketSeries`.
+        """
         return self._modified(method, h, length, evaluate)

@@ -114,7 +114,10 @@ def test_symbols_then_numbers_equals_numbers_first(seed):
         warnings.simplefilter("ignore" if near is None else "error", ws.AssumptionWarning)
         general = ws.birkhoff(H, Q[:size], P[:size], degree, near=near)
 
-    points = [*(random_point(rng, list(inside)) for _ in range(20)), general.system._near or inside]
+    points = [
+        *(random_point(rng, list(inside)) for _ in range(20)),
+        general.system.rep.near or inside,
+    ]
     point = next(x for x in points if all(c.xreplace(x) for c in general.assumptions))
     assert near is None or all(c.xreplace(near) for c in general.assumptions)
     omega = sorted(number(w, point) for w in general.system.frequencies)

@@ -10,7 +10,7 @@ from sympy import cos, exp, sin, sqrt
 
 import sympy_wordseries as ws
 from sympy_wordseries.systems.perturbed import birkhoff as equilibria
-from sympy_wordseries.systems.perturbed import system_normal_form as normalised
+from sympy_wordseries.systems.perturbed import normalisation as normalised
 
 q, p, x, y, z, u, v, t, a, k, J, theta, eps = sp.symbols("q p x y z u v t a k J theta epsilon")
 w = sp.Symbol("omega", positive=True)

@@ -1,0 +1,115 @@
+"""Variables, functions and fields as users give them, checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from ..errors import WordSeriesError, brief
+from ..scalars.numbers import ExprLike
+from ..settings import listed
+from ..storage import refuse_unless_stored
+from ..text.parsing import as_expr
+from .kinds import Exprs
+from .symbols import require_no_namesakes
+
+VariablesLike: TypeAlias = sp.Symbol | Iterable[sp.Expr] | sp.MatrixBase
+FieldLike: TypeAlias = ExprLike | Iterable[ExprLike] | sp.MatrixBase
+PointLike: TypeAlias = Mapping[Any, ExprLike]  # by symbol, or by undefined function
+# Not differentiable in a complex variable, which a symbol is unless it is declared real.
+NOT_HOLOMORPHIC = (sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, sp.sign)
+
+
+def as_variables(value: Any, name: str) -> tuple[sp.Symbol, ...]:
+    if isinstance(value, sp.MatrixExpr) and not all(sp.sympify(n).is_Integer for n in value.shape):
+        raise WordSeriesError(
+            f"{name} has the symbolic size {value.shape}. List the variables one by one."
+        )
+    symbols = [value] if isinstance(value, sp.Symbol) else listed(value, name, "a list of symbols")
+    if (
+        not symbols
+        or not all(isinstance(x, sp.Symbol) for x in symbols)
+        or len(set(symbols)) < len(symbols)
+    ):
+        raise WordSeriesError(f"{name} must be a list of distinct symbols; got {brief(value)}.")
+    require_no_namesakes(symbols, name)
+    return tuple(symbols)
+
+
+def as_canonical_variables(q: Any, p: Any) -> Exprs:
+    positions, momenta = as_variables(q, "q"), as_variables(p, "p")
+    if len(positions) != len(momenta):
+        raise WordSeriesError(f"q and p must be equally long; got {brief(q)} and {brief(p)}.")
+    return as_variables(positions + momenta, "q and p together")
+
+
+def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
+    """Text uses the variables by name. A namesake would silently count as a constant."""
+    expr, by_name = as_expr(value, name), {str(x): x for x in variables}
+    namesakes = {
+        x: by_name[str(x)]
+        for x in expr.free_symbols - set(variables)
+        if getattr(x, "name", None) in by_name and not x.is_Dummy
+    }
+    if namesakes and not isinstance(value, str):
+        raise WordSeriesError(
+            f"{name} has a symbol {next(iter(namesakes))} whose assumptions differ from those of "
+            "the variable of that name. Create the symbol once, and use it for both."
+        )
+    expr = expr.xreplace(namesakes)
+    require_no_namesakes([expr], name)
+    if expr.has(sp.Order):
+        refuse_unless_stored(
+            f"{name} has an order term, so it is known only in part. Give the whole function, or "
+            "use .removeO()."
+        )
+    expr = _with_whole_powers(expr.doit() if expr.has(sp.Sum, sp.Derivative) else expr)
+    _require_holomorphic(expr, name, [x for x in variables if not x.is_real])
+    return expr
+
+
+def _with_whole_powers(expr: Any) -> Any:
+    """q**4.0 is a polynomial."""
+    return expr.replace(
+        lambda x: x.is_Pow and x.exp.is_Float and (x.exp - int(x.exp)).is_zero,
+        lambda x: x.base ** int(x.exp),
+    )
+
+
+def _require_holomorphic(expr: Any, name: str, complex_variables: Sequence[Any]) -> None:
+    for atom in sorted(expr.atoms(*NOT_HOLOMORPHIC), key=sp.default_sort_key):
+        if inside := [x for x in complex_variables if atom.has(x)]:
+            refuse_unless_stored(
+                f"{name} uses {brief(atom)}, which has no Taylor series or derivative if "
+                f"{inside[0]} is complex. Create {inside[0]} with real=True; or make its "
+                "conjugate a variable of its own, with its own equation."
+            )
+
+
+def as_field(value: Any, name: str, variables: Exprs, *times: Any) -> Exprs:
+    alone = len(variables) == 1 and (
+        isinstance(value, str) or not isinstance(value, (Iterable, sp.MatrixBase))
+    )
+    components = (
+        [value] if alone else listed(value, name, "a list with one entry for each variable")
+    )
+    if len(components) != len(variables):
+        raise WordSeriesError(
+            f"{name} needs one component for each of the variables {list(variables)}; got "
+            f"{len(components)}."
+        )
+    arguments = (*variables, *times)
+    field = tuple(as_function(x, f"{name}[{n}]", arguments) for n, x in enumerate(components))
+    require_no_namesakes(field, name)
+    return field
+
+
+def as_constant(value: Any, name: str, variables: Exprs) -> sp.Expr:
+    expr = as_function(value, name, variables)
+    if expr.has(*variables):
+        raise WordSeriesError(
+            f"{name} must not depend on the variables {list(variables)}; got {expr}."
+        )
+    return expr

@@ -1,0 +1,251 @@
+"""The normal form of a concrete system, computed directly on its polynomials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from ...errors import ResonanceError, WordSeriesError, brief
+from ...oscillatory.gauge import Graded, inverse_steps, normalise, transformed
+from ...oscillatory.spectrum import HIGH_ORDER, Vector
+from ...scalars.lattices import integer_kernel, saturated
+from ...settings import check_size
+from ..arguments import as_variables
+from ..kinds import Exprs, added
+from ..realisations import Element
+from ..symbols import require_no_namesakes
+from .action_angles import in_action_angles, polar_rates
+from .modal_space import Homological
+from .perturbed_equations import PerturbedEquations
+from .rounding import without_noise
+
+
+def normalised(
+    equations: PerturbedEquations, length: int, gauge: str, keep: Sequence[Vector] = ()
+) -> Normalisation:
+    construct = HamiltonianNormalisation if equations.kind.is_hamiltonian else Normalisation
+    return construct(equations, length, gauge, keep)
+
+
+class Normalisation:
+    """Of a vector field. `normal` is the normal form by order, and `steps` are its generators."""
+
+    original: sp.Expr | None = None  # the Hamiltonian that `birkhoff` expanded; it is not stored
+
+    def __init__(
+        self, equations: PerturbedEquations, length: int, gauge: str, keep: Sequence[Vector]
+    ) -> None:
+        self.equations, self.length, self.keep = equations, length, keep
+        self.spectrum = equations.perturbation.spectrum
+        self.space, field = equations.perturbation.in_modes(length)
+        self._check_size(field)
+        algebra = Homological(self.space, self.spectrum.kept(keep))
+        self.normal, self.steps = without_noise(
+            self.space.ring, field, lambda x: normalise(algebra, x, length, gauge)
+        )
+        self.divided = algebra.divided
+
+    def _check_size(self, field: Graded) -> None:
+        """At most every monomial of the highest degree, and at most every product of the terms."""
+        ring, lowest = self.space.ring, self.equations.kind.linear_degree
+        terms = [(n, ring.parts(x)[0]) for n, element in field.items() for x in element if x]
+        moving = [
+            i for i, x in enumerate(ring.generators.expressions) if x.has(*self.space.variables)
+        ]
+        used = [i for i in moving if any(ring.generators.uses(x, [i]) for _, x in terms)]
+        growth = max(
+            (
+                (max(sum(int(m[i]) for i in used) for m in x.monoms()) - lowest) / n
+                for n, x in terms
+            ),
+            default=0,
+        )
+        degree, count = int(max(growth, 0) * self.length) + lowest, sum(len(x) for _, x in terms)
+        size = min(
+            math.comb(degree + len(used), degree), math.comb(count + self.length, self.length)
+        )
+        check_size(size * self.length, "terms", "Ask for a smaller length or degree")
+
+    def by_order(
+        self, graded: Graded, write: Callable[[Element], Exprs], start: Sequence[Any]
+    ) -> Exprs:
+        power = self.equations.perturbation.power
+        return added(
+            start, *([power(n) * x for x in write(element)] for n, element in graded.items())
+        )
+
+    def written(self, normal: Graded) -> Exprs:
+        """In the user's variables, the unperturbed part included."""
+        return self.by_order(normal, self.space.written, self.equations.unperturbed)
+
+    def require_hamiltonian(self, wanted: str) -> HamiltonianNormalisation:
+        raise WordSeriesError(
+            f"Only a Hamiltonian system has {wanted}. See .field and .in_actions()."
+        )
+
+    def _composed(self, functions: Element, steps: Sequence[Graded]) -> Exprs:
+        space, size = self.space, len(functions)
+        series = transformed(space.algebra, space.algebra.along, steps, {0: functions}, self.length)
+        return self.by_order(series, lambda x: space.to_user(x, size=size), [0] * size)
+
+    def change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
+        frame = self.space.frame
+        moved = self._composed(tuple(self.space.coordinates.values()), steps)
+        return {x: y + frame.origin.get(x, 0) for x, y in zip(frame.variables, moved, strict=True)}
+
+    @cached_property
+    def _modes_left(self) -> set[Vector]:
+        return {
+            k for element in self.normal.values() for k in self.space.by_mode(element) if any(k)
+        }
+
+    def resonant_module(self) -> list[Vector]:
+        """A basis of the modes k that are not removed: those with k . omega = 0, and those kept."""
+        reach = math.inf if self.spectrum.precision is None else HIGH_ORDER
+        # Beside a kept mode, a relation of high order would make every mode resonant.
+        reach = max((sum(map(abs, k)) for k in self.keep), default=reach)
+        module = [k for k in self.spectrum.module if sum(map(abs, k)) <= reach]
+        return saturated([*module, *self.keep, *self._modes_left], len(self.spectrum.omega))
+
+    def smallest_divisors(self) -> list[tuple[Vector, Any]]:
+        """Each mode k that was divided by, with k . omega: smallest first, or else simplest."""
+        spectrum, number = self.spectrum, self.spectrum.numbers()
+        modes = {max(k, tuple(-n for n in k)) for k in self.divided}
+        ordered = sorted(
+            modes,
+            key=lambda k: (
+                abs(number(spectrum.key(k)) or math.inf),
+                sum(map(abs, k)),
+                [-n for n in k],
+            ),
+        )
+        return [(k, spectrum.frequency(spectrum.key(k))) for k in ordered]
+
+    @cached_property
+    def assumptions(self) -> list[sp.Rel]:
+        keys = {abs(self.spectrum.key(k)) for k in self.divided}
+        return self.space.frame.regime.assumptions(map(self.spectrum.exact_frequency, keys))
+
+    def names(self, given: Any, stem: str, name: str) -> Exprs:
+        count = len(self.space.pairs)
+        if given is None or not count:
+            symbols = tuple(
+                sp.Symbol(stem + (str(n) if count > 1 else "")) for n in range(1, count + 1)
+            )
+        else:
+            symbols = as_variables(given, name)
+        used = set().union(
+            *(x.free_symbols for x in self.equations.unperturbed + self.equations.given)
+        ) - set(self.space.frame.backward)
+        require_no_namesakes([*used, *symbols], f"The normal form, with the {name},")
+        if len(symbols) != count or used & set(symbols):
+            raise WordSeriesError(
+                f"{name} must be {count} new symbols, one for each oscillator; got "
+                f"{brief(list(symbols))}."
+            )
+        return symbols
+
+    def small_symbols(self) -> Sequence[Any]:
+        """The terms are shown by their degree in these."""
+        system, parameter = self.equations, self.equations.parameter
+        if isinstance(parameter, sp.Symbol):
+            return [parameter]
+        given, known = (
+            set().union(*(x.free_symbols for x in part))
+            for part in (system.given, system.unperturbed)
+        )
+        own = given - known - set(system.variables)
+        return list(own) if len(own) == 1 and parameter is None else system.variables
+
+    def in_actions(self, actions: object, angles: object) -> Any:
+        if self.space.frame.rotors:
+            raise WordSeriesError("Only a real system has actions and angles. See .field.")
+        J, theta = self.names(actions, "J", "actions"), self.names(angles, "theta", "angles")
+        return self._polar(J, theta, actions)
+
+    def _polar(self, J: Exprs, theta: Exprs, actions: object) -> Any:
+        """The rate of each action, each angle and each other variable."""
+        space, frame = self.space, self.space.frame
+
+        def write(element: Element) -> Exprs:
+            return tuple(in_action_angles(space, x, J, theta) for x in polar_rates(space, element))
+
+        frequencies = [x.frequency for x in frame.oscillators]
+        names = [*J, *theta, *(frame.forward.get(x, x) for x in space.others)]
+        start = [*[0] * len(J), *frequencies, *(frame.angles.get(x, 0) for x in space.others)]
+        return dict(zip(names, self.by_order(self.normal, write, start), strict=True))
+
+    def frequencies(self, actions: object) -> list[sp.Expr]:
+        if self._modes_left:
+            raise ResonanceError(
+                f"The normal form keeps the resonant mode {max(self._modes_left)}, so its "
+                "frequencies depend on the angles. Use in_actions()."
+            )
+        angles = [sp.Dummy("theta") for _ in self.space.pairs]
+        return self._rates(self.in_actions(actions, angles), actions, angles)
+
+    def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
+        own = dict(zip(self.space.pairs, angles, strict=True))
+        return [form[own.get(x, x)] for x in self.space.frame.turning]
+
+
+class HamiltonianNormalisation(Normalisation):
+    """Of a Hamiltonian, which has formal invariants, and is one function of actions and angles."""
+
+    def require_hamiltonian(self, wanted: str) -> HamiltonianNormalisation:
+        return self
+
+    def invariants(self) -> list[sp.Expr]:
+        space = self.space
+        actions = [space.action(x) for x in space.frame.turning]
+        directions = integer_kernel(self.resonant_module(), len(actions))
+        sums = tuple(
+            space.ring.total(n * x for n, x in zip(u, actions, strict=True)) for u in directions
+        )
+        return list(self._composed(sums, inverse_steps(space.algebra, self.steps)))
+
+    def _polar(self, J: Exprs, theta: Exprs, actions: object) -> sp.Expr:
+        space, frame = self.space, self.space.frame
+
+        def write(element: Element) -> Exprs:
+            return tuple(in_action_angles(space, x, J, theta) for x in element)
+
+        origin = {x: frame.origin.get(x, 0) for x in frame.backward}
+        harmonic = sum(mode.frequency * x for mode, x in zip(frame.oscillators, J, strict=True))
+        start = self.equations.unperturbed[0].subs(origin) + harmonic
+        return self.by_order(self.normal, write, [start])[0].xreplace(
+            self._renamed_actions(actions)
+        )
+
+    def _renamed_actions(self, actions: Any) -> dict[Any, Any]:
+        """A system that came in actions and angles may still give its actions other names."""
+        space = self.space
+        if space.pairs or actions is None or actions == []:
+            return {}
+        own, names = (
+            [space.ring.to_expr(space.action(x)) for x in space.frame.turning],
+            as_variables(actions, "actions"),
+        )
+        if len(names) != len(own):
+            raise WordSeriesError(
+                f"actions must be {len(own)} symbols, one for each angle; got {brief(actions)}."
+            )
+        return {
+            x.as_coeff_Mul()[1]: x.as_coeff_Mul()[0] * name
+            for x, name in zip(own, names, strict=True)
+        }
+
+    def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
+        space, turning = self.space, self.space.frame.turning
+        J = dict(zip(space.pairs, self.names(actions, "J", "actions"), strict=True))
+        conjugates = [
+            J[x]
+            if x in J
+            else space.ring.to_expr(space.action(x)).xreplace(self._renamed_actions(actions))
+            for x in turning
+        ]
+        return [sign * form.diff(x) for sign, x in (y.as_coeff_Mul() for y in conjugates)]
