@@ -135,7 +135,7 @@ class Run:
         trigonometric: bool = False,
     ) -> None:
         method = self.method = as_method(method)
-        method._require_roles("The analysis of an oscillatory problem")
+        method.rep.require_roles("The analysis of an oscillatory problem")
         self.modes, self.truncation, self.h = modes, truncation, as_expr(h, "h")
         self.steps = as_expr(steps, "steps")
         if self.steps.is_number or self.steps.is_integer is False:

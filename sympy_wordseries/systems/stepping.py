@@ -69,7 +69,7 @@ def state_function(exprs: Sequence[Any], variables: Sequence[Any], alone: bool) 
 class Stepper:
     def __init__(self, system: Equations, method: Splitting | str, supplied: Any) -> None:
         method = as_method(method)
-        method._require_numbers("Stepping")
+        method.rep.require_numbers("Stepping")
         self.variables, self.stages = system.variables, method.flows
         self.supplied = {} if supplied is None else supplied
         fields = {part: system.kind.vector_field(x) for part, x in system.pieces(method).items()}

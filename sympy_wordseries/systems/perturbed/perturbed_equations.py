@@ -71,7 +71,7 @@ class PerturbedEquations(Equations):
         self.frame.regime.warn_of_choices()
 
     def pieces(self, method: Splitting) -> dict[str, Exprs]:
-        method._require_roles("A perturbed system")
+        method.rep.require_roles("A perturbed system")
         return dict(zip(method.parts, (self.unperturbed, self.given), strict=True))
 
     def realised(self, family: Family) -> Realised:
@@ -100,7 +100,7 @@ class PerturbedEquations(Equations):
         def realise(family: Family) -> Realised:
             self.require_constant(family)
             space = small.extended(family.rep.ring)
-            space.is_real &= all(map(has_real_constants, (step, *method._entries())))
+            space.is_real &= all(map(has_real_constants, (step, *method.rep.entries)))
             lift = space.ring.lifter(small.ring)
             parts = {
                 k: space.algebra.total([tuple(map(lift, x))]) for k, x in alphabet.parts.items()
