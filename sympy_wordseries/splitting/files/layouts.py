@@ -1,0 +1,106 @@
+"""A table: the lists of one method, before it is known what they mean."""
+
+from __future__ import annotations
+
+import statistics
+import struct
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+
+from ...errors import WordSeriesError, brief
+from ...scalars.floating import evaluate
+from .numbers import Number, Source
+from .sheets import NumberList
+
+LARGEST = 1e30
+
+
+@dataclass(eq=False)
+class Table:
+    """`lists` has the keys a, b and perhaps c and g; or w, for a single list.
+
+    Where the file names the part of each entry of w, `parts` has those names.
+    """
+
+    lists: dict[str, NumberList]
+    title: str = ""
+    parts: list[str] | None = None
+    pre: Table | None = None
+    options: dict[str, object] = field(default_factory=dict)
+    plain: bool = False  # in this package's own names and spelling, and so in its convention
+    named: bool = False  # its names tell which part is A
+    opening: str = ""
+    notes: list[str] = field(default_factory=list)
+    doubt: WordSeriesError | None = None
+
+    @property
+    def every_list(self) -> list[NumberList]:
+        return [*self.lists.values(), *(self.pre.every_list if self.pre else ())]
+
+    @cached_property
+    def entries(self) -> list[Number]:
+        return [x for found in self.every_list for x in found.entries]
+
+    @property
+    def labels(self) -> list[str]:
+        return [x for found in self.every_list for x in found.labels]
+
+    @property
+    def line(self) -> int:
+        return min(x.line for x in self.every_list)
+
+    @property
+    def names(self) -> str:
+        return ", ".join(x.name for x in self.lists.values())
+
+    @property
+    def error(self) -> WordSeriesError | None:
+        return next((x.error for x in self.every_list if x.error), self.doubt)
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        return list(dict.fromkeys(source for x in self.entries for source in x.slopes))
+
+    @cached_property
+    def values(self) -> list[complex]:
+        values = [evaluate(x.value, 53) for x in self.entries]
+        for entry, label, value in zip(self.entries, self.labels, values, strict=True):
+            if abs(value) > LARGEST:
+                line = max((x.line for x in entry.slopes), default=0)
+                raise WordSeriesError(
+                    f"line {line}: " * bool(line)
+                    + f"{brief(entry.text or label)} is absurdly large for a coefficient."
+                )
+        return list(map(complex, values))
+
+    @cached_property
+    def binary_digits(self) -> int | None:
+        """16 if its decimals are doubles printed to more digits than they have; 7 for singles."""
+        decimals = {Decimal(x.text) for x in self.sources if x.places}
+        for kind, digits in (("f", 7), ("d", 16)):
+            long = [x for x in decimals if _significant(x) >= digits + 4]
+            hits = [x for x in long if _is_binary(x, kind)]
+            evidence = sum(_significant(x) - digits - 1 for x in hits)
+            if evidence >= 6 or (evidence >= 3 and len(hits) == len(long)):
+                return digits
+        return None
+
+    @cached_property
+    def places(self) -> int | None:
+        """The decimal places that its rounded numbers can be trusted to; None if it has none."""
+        if isinstance(given := self.options.get("digits"), int):
+            return given
+        places = {x.text.lstrip("-"): x.places for x in self.sources if x.places}
+        return self.binary_digits or (statistics.median_low(places.values()) if places else None)
+
+
+def _significant(x: Decimal) -> int:
+    return len("".join(map(str, x.as_tuple().digits)).rstrip("0"))
+
+
+def _is_binary(x: Decimal, kind: str) -> bool:
+    if not 1e-30 < abs(x) < LARGEST:
+        return False
+    nearest = Decimal(struct.unpack(kind, struct.pack(kind, float(x)))[0])
+    return abs(nearest - x) <= Decimal(1).scaleb(x.adjusted() + 1 - _significant(x))
