@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from ...errors import WordSeriesError, brief
-from ...scalars.parsing import longest_decimal, plain_signs
+from ...text.parsing import longest_decimal, plain_signs
 from .collecting import label_source
 from .dialects import Code, unwrapped
 from .formulas import Formulas
@@ -62,7 +62,9 @@ def _length(name: str, columns: dict[str, list[Cell]]) -> int:
     if column_name(name) in ("g", "pre_g") and blank:
         return max(len(blank), sum(bool(x.text.strip()) for x in columns.get(name[:-1] + "b", [])))
     if True in blank[1:]:
-        raise columns[name][blank.index(True, 1)].error(f"{name} is blank. Write 0 if that is meant.")
+        raise columns[name][blank.index(True, 1)].error(
+            f"{name} is blank. Write 0 if that is meant."
+        )
     return len(blank)
 
 

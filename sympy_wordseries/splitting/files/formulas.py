@@ -8,7 +8,7 @@ from dataclasses import replace
 import sympy as sp
 
 from ...errors import LimitError, WordSeriesError, brief
-from ...scalars.parsing import MAX_DEPTH, longest_decimal, parse
+from ...text.parsing import MAX_DEPTH, longest_decimal, parse
 from .functions import counted, is_conversion, known_function
 from .lists import assembled, pieces
 from .numbers import Number, cause_of, computed, integer, negated
@@ -269,7 +269,9 @@ class Formulas:
         """Without keywords, and without the names of types."""
         tokens, values = self.tokens, []
         for m, n in tokens.split(start, end, ","):
-            is_type = n - m == 1 and tokens[m].kind == "name" and tokens[m].text not in self.variables
+            is_type = (
+                n - m == 1 and tokens[m].kind == "name" and tokens[m].text not in self.variables
+            )
             if m < n and tokens.sign(m + 1) != "=" and not (is_type and self._is_type(m)):
                 values.append(self.attempt(m + (tokens.sign(m) == "*"), n))
         return values
@@ -285,7 +287,9 @@ class Formulas:
                 return self.sequence(start, end, bracket)
         words = [self.tokens[n].text for n in self.tokens.outer(start, end)]
         is_generator = "for" in words
-        arguments = [self.sequence(start, end, "(")] if is_generator else self._arguments(start, end)
+        arguments = (
+            [self.sequence(start, end, "(")] if is_generator else self._arguments(start, end)
+        )
         for x in arguments:
             if isinstance(x, Failure) and (function or is_conversion(name)):
                 raise Unreadable(x)

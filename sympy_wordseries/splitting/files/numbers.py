@@ -10,8 +10,8 @@ from fractions import Fraction
 import sympy as sp
 
 from ...errors import WordSeriesError
-from ...scalars.parsing import parse
-from ..flows import SHORTEST_ROUNDED
+from ...text.parsing import parse
+from ..theory.flows import SHORTEST_ROUNDED
 
 MAX_FORMULA = 2000  # operations in one closed form, with its names written out
 _DECIMAL = re.compile(r"[-+]?[0-9]*\.([0-9]*)(?:e([-+]?[0-9]{1,4}))?")

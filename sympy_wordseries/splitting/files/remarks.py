@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass, field
 
 from ...errors import WordSeriesError, brief
-from ...scalars.parsing import plain_signs
+from ...text.parsing import plain_signs
 from .sheets import check_count
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _TYPESET = str.maketrans(
-    dict(zip("“”„‘’", "\"\"\"''", strict=True))
+    dict(zip("“”„‘’", '"""\'\'', strict=True))
     | {"γ": "gamma", "α": "alpha", "β": "beta", "ω": "omega", "←": "<-", "→": "->", "…": "..."}
 )
 _BLOCKS = re.compile(

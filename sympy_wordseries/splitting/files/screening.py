@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from ...algebra.truncation import code_of
 from ...scalars.floating import BatchRing, FloatRing, evaluate
 from ...scalars.numbers import Scalar
-from ..checking import trusted_error
-from ..sweep import GradientFlow, Kind, PlainFlow
-from ..theory import Conditions, Theory
+from ..theory.residuals import Conditions, Theory
+from ..theory.sweep import GradientFlow, Kind, PlainFlow
+from ..theory.verdicts import trusted_error
 from .conventions import HALF, STRANG, Arrangement, Reading, Stage
 from .layouts import Table
 
@@ -93,7 +93,11 @@ def in_slots(stages: Sequence[Stage], parts: int) -> Array:
 
     joined: list[Stage] = []
     for stage in stages:
-        if joined and joined[-1].part == stage.part and not (stage.gradient[0] or joined[-1].gradient[0]):
+        if (
+            joined
+            and joined[-1].part == stage.part
+            and not (stage.gradient[0] or joined[-1].gradient[0])
+        ):
             stage = Stage(stage.part, joined.pop().time + stage.time, stage.gradient)
         if abs(stage.time[0]) > 1e-14 or stage.gradient[0]:
             joined.append(stage)
@@ -106,7 +110,9 @@ def in_slots(stages: Sequence[Stage], parts: int) -> Array:
 @lru_cache(maxsize=256)
 def _conditions(parts: int, flows: int, gradients: bool, order: int, problem: str) -> Conditions:
     """The problem "small" stands for the words with one letter B."""
-    theory = Theory.of_parts(tuple(map(code_of, range(parts))), "rkn" if problem == "rkn" else "general")
+    theory = Theory.of_parts(
+        tuple(map(code_of, range(parts))), "rkn" if problem == "rkn" else "general"
+    )
     kinds: list[Kind] = [
         GradientFlow() if gradients and n % parts == 1 else PlainFlow(code_of(n % parts))
         for n in range(flows)
@@ -158,12 +164,16 @@ class Screen:
         shrinks = min(1, 2 ** (order - 1) / math.factorial(order - 1) / 2) if order > 1 else 0.5
         return max(self.entry_error * flows * shrinks, NEARLY * shrinks, self.tolerance or 0)
 
-    def meets(self, batch: Array, parts: int, order: int, problem: str = "general") -> list[list[bool]]:
+    def meets(
+        self, batch: Array, parts: int, order: int, problem: str = "general"
+    ) -> list[list[bool]]:
         """For each method, whether each condition of this order holds."""
         limit = self.limit(order, int((batch != 0).sum(0).max()))
         return list((abs(residuals(batch, parts, order, problem)) <= limit).T.tolist())
 
-    def orders(self, methods: Sequence[Array], parts: int, problem: str = "general", deepest: int = DEEPEST) -> list[int]:
+    def orders(
+        self, methods: Sequence[Array], parts: int, problem: str = "general", deepest: int = DEEPEST
+    ) -> list[int]:
         orders, left = [0] * len(methods), list(range(len(methods)))
         for order in range(1, (deepest if parts == 2 else min(deepest, 4)) + 1):
             if left:
@@ -173,12 +183,16 @@ class Screen:
                 orders[n] = order
         return orders
 
-    def orders_of(self, candidates: Sequence[Candidate], problem: str = "general", deepest: int = DEEPEST) -> list[int]:
+    def orders_of(
+        self, candidates: Sequence[Candidate], problem: str = "general", deepest: int = DEEPEST
+    ) -> list[int]:
         """As `orders`, whatever their numbers of parts. A method of three has only a general order."""
         found = dict.fromkeys(candidates, 0)
         for parts in {x.parts for x in candidates if x.parts == 2 or problem == "general"}:
             group = [x for x in candidates if x.parts == parts]
-            found |= zip(group, self.orders([x.values for x in group], parts, problem, deepest), strict=True)
+            found |= zip(
+                group, self.orders([x.values for x in group], parts, problem, deepest), strict=True
+            )
         return [found[x] for x in candidates]
 
     def proven(self, candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -187,8 +201,12 @@ class Screen:
         for parts in {x.parts for x in candidates}:
             group = [x for x in candidates if x.parts == parts]
             orders = self.orders([x.values for x in group], parts, deepest=2)
-            found += [x for x, n in zip(group, orders, strict=True) if n and not x.reading.forces_sums]
-            forced = [x for x, n in zip(group, orders, strict=True) if n == 2 and x.reading.forces_sums]
+            found += [
+                x for x, n in zip(group, orders, strict=True) if n and not x.reading.forces_sums
+            ]
+            forced = [
+                x for x, n in zip(group, orders, strict=True) if n == 2 and x.reading.forces_sums
+            ]
             third = self.meets(stacked([x.values for x in forced]), parts, 3) if forced else []
             enough = any if self.limit(3, 10) < 1e-5 else all
             found += [

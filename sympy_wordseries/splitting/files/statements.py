@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...errors import LimitError, WordSeriesError
-from ...scalars.parsing import longest_decimal
+from ...text.parsing import longest_decimal
 from .blocks import Loop, heading_at, loop_at
 from .collecting import collect
 from .dialects import unwrapped
@@ -84,7 +84,11 @@ class _Scanner:
         if tokens[at].text == "return" and not tokens[at + 1].first:
             stop = value_end(tokens, at + 1, end, is_list=False)
             value = self.formulas.attempt(at + 1, stop, as_list=True)
-            if stop > at + 2 and isinstance(value, Vector) and all(isinstance(x, Number) for x in value.items):
+            if (
+                stop > at + 2
+                and isinstance(value, Vector)
+                and all(isinstance(x, Number) for x in value.items)
+            ):
                 self._add_nameless(value, at)
                 return stop
         self._skip(at, at + 1)
@@ -118,7 +122,13 @@ class _Scanner:
         )
         if tokens[start].kind == "name" and tokens.sign(start + 1) == "(":
             names |= {tokens[start].text.rpartition(".")[0], tokens[start + 2].text} - {""}
-            names = set() if re.search("(?i)print|disp|show|plot|sum|len|size|alloc|cache", tokens[start].text) else names
+            names = (
+                set()
+                if re.search(
+                    "(?i)print|disp|show|plot|sum|len|size|alloc|cache", tokens[start].text
+                )
+                else names
+            )
         if has_decimals or names:
             self.sheet.skipped.append(Skipped(tokens[start].line, frozenset(names), has_decimals))
         if tokens[start].kind != "sign" and not self._is_declaration(start):
@@ -189,7 +199,9 @@ class _Scanner:
         is_one = numbered(name_key(target.names[0])) and len(target.names) == 1 and target.sign
         has_commas = len(self.tokens.split(start, end, ",")) > 1
         value = self.formulas.entry(start, end) if is_one or not has_commas else None
-        may_be_spaced = not is_one and (isinstance(value, Failure) or coefficient_name(target.names[0]) or not target.sign)
+        may_be_spaced = not is_one and (
+            isinstance(value, Failure) or coefficient_name(target.names[0]) or not target.sign
+        )
         if has_commas or (may_be_spaced and not target.subscripts):
             listed = self.formulas.attempt(start, end, as_list=True)
             if has_commas or isinstance(listed, Vector):
@@ -210,14 +222,20 @@ class _Scanner:
     def _give(self, name: str, value: Value, statement: _Assignment, is_retry: bool) -> None:
         position, target, start, end = statement
         line, found = self.tokens[position].line, self.variables.find(name)
-        old = self.variables.current.get(name_key(found.name if found and target.subscripts else name))
+        old = self.variables.current.get(
+            name_key(found.name if found and target.subscripts else name)
+        )
         may_repeat = is_retry or bool(self.variables.counters) or old in self.variables.read
         try:
             if target.subscripts and not is_whole(self.formulas, target, value):
                 self._give_entries(name, old, value, statement, may_repeat)
             elif old is None or is_blank(old.value) or (is_retry and old.position == position):
-                self._add(name, self._based(value, target), position, self._has_decimals(start, end))
-            elif is_blank(value) and not (self._has_decimals(start, end) or isinstance(value, Vector)):
+                self._add(
+                    name, self._based(value, target), position, self._has_decimals(start, end)
+                )
+            elif is_blank(value) and not (
+                self._has_decimals(start, end) or isinstance(value, Vector)
+            ):
                 self._skip(position, end, name)
             elif may_repeat and (isinstance(value, Vector) or old in self.variables.read):
                 old.value, old.lines, old.brackets = value, {}, ""
@@ -233,7 +251,9 @@ class _Scanner:
                     f"line {line}: {again.label} is given twice. Is one of the two meant for "
                     "another entry?"
                 ) from None
-            self._close(self.scope_start if again.variable.position < self.scope_start else position)
+            self._close(
+                self.scope_start if again.variable.position < self.scope_start else position
+            )
             self.sheet.opening = f"line {line}: {again.label} is given twice"
             self._assignment(statement)
         if self.doubt and coefficient_name(name) and not self.variables.is_program:
@@ -266,7 +286,9 @@ class _Scanner:
 
     def _add(self, name: str, value: Value, position: int, has_decimals: bool = True) -> None:
         line = self.tokens[position].line
-        self.variables.add(Variable(name, value, line, position, self.scope, has_decimals=has_decimals))
+        self.variables.add(
+            Variable(name, value, line, position, self.scope, has_decimals=has_decimals)
+        )
 
     def _is_first_of_family(self, variable: Variable) -> bool:
         family = numbered(name_key(variable.name))
@@ -279,9 +301,13 @@ class _Scanner:
         if not isinstance(old.value, Number) or old.value.value.is_Integer:
             return
         if old.was_read:
-            self.doubt = WordSeriesError(f"line {line}: {old.name} gets a second value. Use another name.")
+            self.doubt = WordSeriesError(
+                f"line {line}: {old.name} gets a second value. Use another name."
+            )
         else:
-            self.sheet.skipped.append(Skipped(old.line, frozenset(), any(x.places for x in old.value.slopes)))
+            self.sheet.skipped.append(
+                Skipped(old.line, frozenset(), any(x.places for x in old.value.slopes))
+            )
 
     def _close(self, position: int) -> None:
         """Finish the sheet. What was defined from this position on goes into the next."""
