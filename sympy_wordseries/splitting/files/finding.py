@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 
 from ...errors import WordSeriesError, brief
-from .columns import read_columns
-from .grouping import finish, is_proven, tables_of
-from .layouts import Table
-from .records import read_json
-from .remarks import Text, without_remarks
-from .sheets import Sheet, check_count
-from .statements import read_statements
+from .lists.columns import read_columns
+from .lists.records import read_json
+from .lists.remarks import Text, without_remarks
+from .lists.sheets import Sheet, check_count
+from .lists.statements import read_statements
+from .meanings.grouping import finish, is_proven, tables_of
+from .meanings.layouts import Table
 
 
 def find_table(content: str, wanted: str | int | None = None) -> Table:
@@ -50,7 +50,12 @@ def _decided(text: Text, divided: Table | WordSeriesError, cut: Table | WordSeri
 
 def _from_text(text: Text, wanted: str | int | None) -> Table:
     sheets = read_columns(text) or read_statements(text)
-    notes = dict(re.findall(r"(?m)^# (name|reference|digits|adjoint): (.*?)[ \t]*$", "\n".join(x[:2000] for x in text.original)))
+    notes = dict(
+        re.findall(
+            r"(?m)^# (name|reference|digits|adjoint): (.*?)[ \t]*$",
+            "\n".join(x[:2000] for x in text.original),
+        )
+    )
     options: dict[str, object] = {x: notes[x] for x in ("name", "reference") if x in notes}
     options["adjoint"] = notes.get("adjoint", "").lower() == "true"
     if re.fullmatch("[0-9]{1,4}", notes.get("digits", "")):
@@ -64,7 +69,9 @@ def _chosen(sheets: list[Sheet], text: Text, wanted: str | int | None) -> Table:
     check_count(sum(len(x.lists) for x in sheets), "lists", 1000)
     for sheet in sheets:
         check_count(sum(len(x.entries) for x in sheet.lists))
-    table = _of_named_lists(sheets, text, wanted) if isinstance(wanted, str) and "," in wanted else None
+    table = (
+        _of_named_lists(sheets, text, wanted) if isinstance(wanted, str) and "," in wanted else None
+    )
     if table is None:
         tables = [x for sheet in sheets for x in tables_of(sheet, text)]
         if not tables:
@@ -81,10 +88,19 @@ def _chosen(sheets: list[Sheet], text: Text, wanted: str | int | None) -> Table:
 
 
 def _nothing_found(sheets: list[Sheet]) -> WordSeriesError:
-    errors = [x.error for sheet in sheets for x in sheet.lists + sheet.scalars if x.error and (x.has_decimals or x.role)]
-    return errors[0] if errors else WordSeriesError(
-        "it has no coefficients that could be found. Give lists such as 'a = 0.5, 0.5' and "
-        "'b = 1', or columns under a header line 'a, b'."
+    errors = [
+        x.error
+        for sheet in sheets
+        for x in sheet.lists + sheet.scalars
+        if x.error and (x.has_decimals or x.role)
+    ]
+    return (
+        errors[0]
+        if errors
+        else WordSeriesError(
+            "it has no coefficients that could be found. Give lists such as 'a = 0.5, 0.5' and "
+            "'b = 1', or columns under a header line 'a, b'."
+        )
     )
 
 

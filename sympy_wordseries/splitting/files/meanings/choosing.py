@@ -8,7 +8,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
 from .conventions import (
     ADJOINT,
     B_FIRST,
@@ -32,7 +32,9 @@ Catalogue = Callable[[], Sequence[Published]]
 class Choice:
     """`taken` is the reading that is asked for, or else the one that the table bears out."""
 
-    def __init__(self, table: Table, catalogue: Catalogue, wanted: str | None, tolerance: float | None) -> None:
+    def __init__(
+        self, table: Table, catalogue: Catalogue, wanted: str | None, tolerance: float | None
+    ) -> None:
         self.table, self.screen = table, Screen(table, tolerance)
         self.matcher = Matcher(self.screen, catalogue)
         self.written = candidate(table, as_written(table))
@@ -64,7 +66,9 @@ class Choice:
     def _asked_for(self, wanted: Reading) -> Candidate:
         exact = wanted if wanted.traits else as_written(self.table)
         fitting = [x for x in self._every if x.reading == exact]
-        fitting = fitting or [x for x in self._every if wanted.traits and set(wanted.traits) <= set(x.reading.traits)]
+        fitting = fitting or [
+            x for x in self._every if wanted.traits and set(wanted.traits) <= set(x.reading.traits)
+        ]
         if not fitting:
             raise WordSeriesError(f'the reading "{wanted}" does not fit {self._lengths()}.')
         return fitting[0] if len(fitting) == 1 else self._best(fitting, or_first=True)
@@ -83,8 +87,16 @@ class Choice:
         matches = self.matcher.nearest(candidates)
         if matches and not (leaders and len(matches[0].published.flows) <= 3):
             return self._by_name([x.candidate for x in matches])
-        if typos := [x for x in find_typos(screen, candidates) if x.is_telling and x.order > order + 1]:
-            best = self._leaders([replace(x.candidate, slots=x.mended) for x in typos if x.slip or not any(y.slip for y in typos)])
+        if typos := [
+            x for x in find_typos(screen, candidates) if x.is_telling and x.order > order + 1
+        ]:
+            best = self._leaders(
+                [
+                    replace(x.candidate, slots=x.mended)
+                    for x in typos
+                    if x.slip or not any(y.slip for y in typos)
+                ]
+            )
             return self._by_name([x for x in candidates if x.reading in {y.reading for y in best}])
         if leaders:
             return self._by_name(leaders)
@@ -100,7 +112,9 @@ class Choice:
         for problem in ("general", "rkn", "small"):
             if len(candidates) > 1:
                 orders = self.screen.orders_of(candidates, problem, 7)
-                candidates = [x for x, n in zip(candidates, orders, strict=True) if n == max(orders)]
+                candidates = [
+                    x for x, n in zip(candidates, orders, strict=True) if n == max(orders)
+                ]
         return candidates
 
     def _by_name(self, equals: list[Candidate]) -> Candidate:
@@ -130,7 +144,11 @@ def record_of(table: Table, reading: Reading, values: Sequence[sp.Expr] | None =
         record |= {role: list(map(rounded, x)) for role, x in arranged.columns.items()}
     else:
         stages = arranged.stages() or []
-        names = sorted(set(table.parts)) if table.parts else "ABC"[: max(2, *(x.part + 1 for x in stages))]
+        names = (
+            sorted(set(table.parts))
+            if table.parts
+            else "ABC"[: max(2, *(x.part + 1 for x in stages))]
+        )
         record["stages"] = [(names[part], rounded(time), rounded(g)) for part, time, g in stages]
         record["parts"] = record.get("parts") if table.parts else list(names)
     if table.pre is not None:

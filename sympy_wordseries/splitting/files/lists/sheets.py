@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...errors import LimitError, WordSeriesError
+from ....errors import LimitError, WordSeriesError
 from .numbers import Number
 
 MAX_ENTRIES = 5000

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ...errors import LimitError, WordSeriesError, brief
-from ...text.parsing import MAX_DEPTH, longest_decimal, parse
+from ....errors import LimitError, WordSeriesError, brief
+from ....text.parsing import MAX_DEPTH, longest_decimal, parse
 from .functions import counted, is_conversion, known_function
-from .lists import assembled, pieces
 from .numbers import Number, cause_of, computed, integer, negated
+from .sequences import assembled, pieces
 from .tokens import OPENING, Tokens
 from .variables import Variables, position
 from .vectors import (
@@ -334,7 +334,7 @@ class Formulas:
             elif sign == "." and following.kind == "name" and not following.spaced:
                 self._at += 2
                 value = self._member(value, following.text)
-            elif not (isinstance(value, Vector) and self._take("'", "...")):
+            elif not (isinstance(value, Vector) and self._take("...")):
                 break
         return value
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
 from .formulas import Formulas
 from .numbers import Number
 from .sheets import check_count
@@ -45,7 +45,9 @@ def is_whole(formulas: Formulas, target: Target, value: Value) -> bool:
     if not isinstance(value, Vector) or (value.is_pair and not target.is_declared):
         return target.is_declared and isinstance(value, Failure)
     first = target.subscripts[0]
-    is_slice = any(tokens.sign(n) in (":", "::", "..") for n in tokens.outer(first + 1, tokens.partner[first]))
+    is_slice = any(
+        tokens.sign(n) in (":", "::", "..") for n in tokens.outer(first + 1, tokens.partner[first])
+    )
     is_own = coefficient_name(target.names[0]) or tokens.code.is_fortran
     return target.is_declared or (not is_slice and bool(is_own) and len(value.items) > 1)
 

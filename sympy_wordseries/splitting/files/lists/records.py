@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import re
 
-from ...errors import WordSeriesError, brief
-from ...storage import check_format
+from ....errors import WordSeriesError, brief
+from ....storage import check_format
 from .entries import Cell, number_lists
 from .sheets import COLUMNS, Sheet, check_count, column_name
 
@@ -69,7 +69,9 @@ def _from_list(rows: list[object], title: str) -> list[Sheet]:
         check_count(len(rows), "methods", 500)
         return [x for row in rows for x in _sheets(row, title)]
     keys = dict.fromkeys(key for row in objects for key in row)
-    return _sheets({key: [row.get(key) for row in objects] for key in keys if column_name(key)}, title)
+    return _sheets(
+        {key: [row.get(key) for row in objects] for key in keys if column_name(key)}, title
+    )
 
 
 def _sheet(fields: dict[str, object], title: str) -> Sheet:

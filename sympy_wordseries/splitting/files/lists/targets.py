@@ -54,6 +54,7 @@ def target_at(tokens: Tokens, n: int) -> Target | None:
     sign = tokens.sign(at)
     may_be_key = starts_statement(tokens, n) or tokens.sign(n - 1) in (",", "(")
     if sign in _ASSIGNING or (sign == ":" and may_be_key and len(names) == 1):
+        at += tokens.sign(at + 1) in (",", ";", "=") and not tokens[at + 2].first  # cells of a sheet
         return Target(names, subscripts, sign, at + 1, _is_declared(tokens, n))
     return _row_at(tokens, n, at, subscripts) if len(names) == 1 else None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ...errors import WordSeriesError, brief
+from ....errors import WordSeriesError, brief
 from .latex import without_latex
 from .remarks import Text
 
@@ -35,8 +35,11 @@ _PROGRAMS = [
     (r"\b([A-Z]\w{0,30})\{[\w, {}]{1,40}\}(?=[(\[])", r"\1"),
     (r"(?<=[\w)])::(?:[A-Z]\w{0,20})(?:\{[\w<:, {}]{1,40}\})?(?=[ \t]*=)", ""),
     (r"(?<=\w)[ \t]*:[ \t]*&?(?:'static )?\[[\w\[\]; ]{1,40}\](?=[ \t]*=)", ""),
-    (rf"(?<=\w)[ \t]*:[ \t]*(?:{_TYPE}|(?:\w+\.)?(?:[lL]ist|[tT]uple|ndarray|Final|Vec|Array"
-     r"|Sequence|NDArray)\w{0,9})(?:\[[\w\[\]., ]{0,40}\])?(?=[ \t]*=)", ""),
+    (
+        rf"(?<=\w)[ \t]*:[ \t]*(?:{_TYPE}|(?:\w+\.)?(?:[lL]ist|[tT]uple|ndarray|Final|Vec|Array"
+        r"|Sequence|NDArray)\w{0,9})(?:\[[\w\[\]., ]{0,40}\])?(?=[ \t]*=)",
+        "",
+    ),
     (r"(?<=\w)[ \t]+(?:\[\w{0,9}\])?float(?:32|64)(?=[ \t]*=)", ""),
     (r"\bnew\b[ \w.]{0,30}(?:\[\w{0,9}\][ \t]*){1,2}(?=\s*\{)", ""),
     (r"(?:\[(?:\w{0,9}|\.\.\.)\]){1,2}(?:float|complex)[0-9]+(?=\{)", ""),
@@ -112,7 +115,9 @@ def _data_as_assignments(statement: re.Match[str]) -> str:
 
 def _with_points(code: str, text: Text) -> str:
     """Decimal commas as points: in a single entry, or in a file whose lists have no point."""
-    code = re.sub(r"([0-9)\]}] ?= ?[-+]?[0-9]{1,9}),([0-9]+)(?![0-9.]|,[-+0-9]| */)", r"\1.\2", code)
+    code = re.sub(
+        r"([0-9)\]}] ?= ?[-+]?[0-9]{1,9}),([0-9]+)(?![0-9.]|,[-+0-9]| */)", r"\1.\2", code
+    )
     lists = re.findall(r"(?im)(?:=|^[ \t]*(?:[abcg]|gamma|drift|kick)\b|^[-+ \t]*[0-9])(.*)", code)
     if any(re.search(r"[./]", x) for x in lists) or "CRootOf" in code:
         return code

@@ -146,7 +146,8 @@ class _Inquiry:
         typos = [x for x in typos if x.slip] or typos[: len(typos) * (len(typos) == 1 or best > 4)]
         for typo in typos:
             spot, right = typo.change.spot, typo.slip or typo.change.written()
-            sentence = f"{self._under(typo.candidate)}with {right} in place of {spot.text} for {spot}, the order is {best}."
+            followers = ", and the entries that follow from it worked out anew" * spot.has_followers
+            sentence = f"{self._under(typo.candidate)}with {right} in place of {spot.text} for {spot}{followers}, the order is {best}."
             found["notes"].append(sentence[0].upper() + sentence[1:])
             found["corrections"].append(self._correction(typo.change, right))
 

@@ -10,8 +10,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...errors import LimitError, WordSeriesError
-from ...text.parsing import longest_decimal
+from ....errors import LimitError, WordSeriesError
+from ....text.parsing import longest_decimal
 from .blocks import Loop, heading_at, loop_at
 from .collecting import collect
 from .dialects import unwrapped

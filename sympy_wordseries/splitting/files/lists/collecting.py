@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
 from .dialects import Code
 from .numbers import ZERO, Number
 from .remarks import Text
@@ -35,8 +35,14 @@ def collect(sheet: Sheet, variables: list[Variable], text: Text, code: Code) -> 
             collector.add_scalar(variable)
     for name, members in families.items():
         rows = {n: x.value for n, x in members.items() if isinstance(x.value, Vector)}
-        for k in range(max((len(x.items) for x in rows.values()), default=0)):  # methods side by side
-            column = {n: replace(members[n], value=x.items[k]) for n, x in rows.items() if k < len(x.items)}
+        for k in range(
+            max((len(x.items) for x in rows.values()), default=0)
+        ):  # methods side by side
+            column = {
+                n: replace(members[n], value=x.items[k])
+                for n, x in rows.items()
+                if k < len(x.items)
+            }
             collector.add_family(name, column, f"column {k + 1}")
         if not rows or len(rows) < len(members):
             collector.add_family(name, members)
@@ -70,7 +76,9 @@ class _Collector:
             has_decimals=variable.has_decimals,
         )  # fmt: skip
 
-    def _filled(self, found: NumberList, items: list[Value | None], labels: list[str]) -> NumberList:
+    def _filled(
+        self, found: NumberList, items: list[Value | None], labels: list[str]
+    ) -> NumberList:
         for n, (item, label) in enumerate(zip(items, labels, strict=True)):
             item = _entry(item)
             if isinstance(item, Number) or (item is None and found.role in ("g", "pre_g")):
@@ -89,7 +97,10 @@ class _Collector:
         if not isinstance(item, Failure):
             return self.text.error(line, f"{label} is not a number")
         if name_key(item.unknown).lower() in self.failed:
-            return self.text.error(item.line, f"{item.unknown} is defined through itself, or through what cannot be read")
+            return self.text.error(
+                item.line,
+                f"{item.unknown} is defined through itself, or through what cannot be read",
+            )
         return self.text.error(item.line, item.cause)
 
     def add_scalar(self, variable: Variable) -> None:
@@ -102,7 +113,9 @@ class _Collector:
         ordered = sorted(members.values(), key=lambda x: x.position)
         first = min(*members, 1)
         is_own = coefficient_name(name) or (stem_and_role(name)[1] and len(members) > 1)
-        if max(members) > 5000 or not (is_own or (min(members) <= 1 and max(members) < 2 * len(members))):
+        if max(members) > 5000 or not (
+            is_own or (min(members) <= 1 and max(members) < 2 * len(members))
+        ):
             for variable in ordered:
                 self.add_scalar(variable)
             return
@@ -158,10 +171,16 @@ class _Collector:
             lines = lines[1:]
         for n, line in enumerate(lines, self.code.base or 0):
             before = len(self.sheet.lists)
-            part = f"column {n + 1 - (self.code.base or 0)} of {name}" if by_columns else f"{name}[{n}]"
+            part = (
+                f"column {n + 1 - (self.code.base or 0)} of {name}"
+                if by_columns
+                else f"{name}[{n}]"
+            )
             self.add_vector(part, Vector(list(line)), replace(variable, lines={}, brackets=""))
             for found in self.sheet.lists[before:] if is_flat else ():
-                found.line = min((s.line for x in found.entries[:1] for s in x.slopes), default=found.line)
+                found.line = min(
+                    (s.line for x in found.entries[:1] for s in x.slopes), default=found.line
+                )
                 is_own = not role and len(lines) in (2, 3)
                 found.stem = name if is_own else f"{stem}[{n}]"
                 found.role = str(n + 1 - (self.code.base or 0)) if is_own else role
@@ -174,7 +193,10 @@ def _counts(column: list[Value | None]) -> bool:
 
 def _has_stages_in_rows(cells: list[list[Value]]) -> bool:
     width = len(cells[0])
-    if not (1 < width <= 4 and all(len(row) == width for row in cells[:-1])) or len(cells[-1]) > width:
+    if (
+        not (1 < width <= 4 and all(len(row) == width for row in cells[:-1]))
+        or len(cells[-1]) > width
+    ):
         return False
     if len(cells) > 3:
         return True
@@ -188,11 +210,16 @@ def _labelled_steps(cells: list[list[Value]]) -> list[tuple[str, Number]] | None
     if len(cells) < 2 or any(len(row) != 2 for row in cells):
         return None
     for side in (0, 1):
-        labels = [x if isinstance(x, str) else str(getattr(x, "value", "?")) for x in (row[side] for row in cells)]
+        labels = [
+            x if isinstance(x, str) else str(getattr(x, "value", "?"))
+            for x in (row[side] for row in cells)
+        ]
         weights = [x for row in cells if isinstance(x := row[1 - side], Number)]
         is_named = all(isinstance(row[side], str) for row in cells)
         is_counted = len(cells) > 2 and set(labels) in ({"0", "1"}, {"1", "2"}, {"0", "1", "2"})
-        if len(weights) == len(cells) and (is_named or (is_counted and len(set(labels)) < len(labels))):
+        if len(weights) == len(cells) and (
+            is_named or (is_counted and len(set(labels)) < len(labels))
+        ):
             for n, x in enumerate(weights, 1):
                 label_source(x, f"stage {n}")
             return list(zip(labels, weights, strict=True))

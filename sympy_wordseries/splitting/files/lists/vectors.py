@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from ...errors import WordSeriesError
-from .numbers import ZERO, Number, computed
+from ....errors import WordSeriesError
+from .numbers import ZERO, Number, complex_of, computed
 from .sheets import check_count
 
 
@@ -61,13 +61,15 @@ def as_number(value: Value | None) -> Number:
     if isinstance(value, Failure):
         raise Unreadable(value)
     if isinstance(value, Vector) and value.is_pair:
-        return computed("x+I*y", *map(as_number, value.items))
+        return complex_of(*map(as_number, value.items))
     if isinstance(value, Vector) and len(value.items) == 1:
         return as_number(value.items[0])
     if value is None:
         raise WordSeriesError("it uses an entry that has no value yet")
     if not isinstance(value, Number):
-        raise WordSeriesError(f"a number is due, not {'text' if isinstance(value, str) else 'a list'}")
+        raise WordSeriesError(
+            f"a number is due, not {'text' if isinstance(value, str) else 'a list'}"
+        )
     return value
 
 
@@ -92,7 +94,9 @@ def entrywise(formula: str, x: Value | None, y: Value | None) -> Value:
     if isinstance(x, Vector) and isinstance(y, Vector):
         if len(x.items) != len(y.items):
             raise WordSeriesError("its lists differ in length")
-        return vector((entrywise(formula, *pair) for pair in zip(x.items, y.items, strict=True)), True)
+        return vector(
+            (entrywise(formula, *pair) for pair in zip(x.items, y.items, strict=True)), True
+        )
     if isinstance(x, Vector):
         return mapped(lambda item: computed(formula, item, as_number(y)), x)
     return mapped(lambda item: computed(formula, as_number(x), item), y)

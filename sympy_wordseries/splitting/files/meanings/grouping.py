@@ -6,16 +6,16 @@ import itertools
 import re
 from dataclasses import replace
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
+from ..lists.numbers import ZERO, Number
+from ..lists.remarks import Text
+from ..lists.sheets import NumberList, Sheet
+from ..lists.targets import coefficient_name
+from ..lists.variables import last_part, name_key, numbered
 from .conventions import as_written, readings
 from .layouts import Table
-from .numbers import ZERO, Number
-from .remarks import Text
 from .screening import Screen, candidate
-from .sheets import NumberList, Sheet
 from .slips import in_words
-from .targets import coefficient_name
-from .variables import last_part, name_key, numbered
 
 _POSITIONS = re.compile(r"(?i)drift|pos|(?:\b|_|(?<=[a-z]))[AQXUT]\b|link|gauge|field")
 _MOMENTA = re.compile(r"(?i)kick|vel|mom|force|(?:\b|_)[BPV]\b|update_?[PV]")
@@ -23,7 +23,9 @@ _MOMENTA = re.compile(r"(?i)kick|vel|mom|force|(?:\b|_)[BPV]\b|update_?[PV]")
 
 def tables_of(sheet: Sheet, text: Text) -> list[Table]:
     """The tables that may be methods. Each has notes on what it leaves out."""
-    tables = _staged(sheet) or _without_ingredients(_grouped(sheet)) or _stepped(sheet) or _loose(sheet)
+    tables = (
+        _staged(sheet) or _without_ingredients(_grouped(sheet)) or _stepped(sheet) or _loose(sheet)
+    )
     if sheet.steps and not any(map(is_proven, tables)):
         tables = [x for x in _stepped(sheet) if is_proven(x)] or tables
     for table in tables:
@@ -34,7 +36,13 @@ def tables_of(sheet: Sheet, text: Text) -> list[Table]:
 def finish(table: Table, sheet: Sheet, tables: list[Table], text: Text) -> None:
     table.options, table.opening = sheet.options | table.options, sheet.opening
     first = next(iter(table.lists.values()))
-    named = first.stem if len(table.lists) > 1 else "" if " " in first.name or coefficient_name(first.name) else first.name
+    named = (
+        first.stem
+        if len(table.lists) > 1
+        else ""
+        if " " in first.name or coefficient_name(first.name)
+        else first.name
+    )
     is_needed = len(tables) > 1 or not (sheet.title or first.scope)
     titles = [sheet.title, first.scope, named * (is_needed and not named.startswith("line "))]
     table.title = " ".join(dict.fromkeys(x for x in titles if x)) or _remark_above(table.line, text)
@@ -60,12 +68,16 @@ def is_proven(table: Table, order: int = 1) -> bool:
         return False
     screen = Screen(table, None)
     found = screen.proven([x for reading in readings(table) if (x := candidate(table, reading))])
-    return any(order == 1 or screen.orders([x.values], x.parts, deepest=order) == [order] for x in found)
+    return any(
+        order == 1 or screen.orders([x.values], x.parts, deepest=order) == [order] for x in found
+    )
 
 
 def is_consistent_as_written(table: Table) -> bool:
     found = None if table.error else candidate(table, as_written(table))
-    return found is not None and Screen(table, None).orders([found.values], found.parts, deepest=1) == [1]
+    return found is not None and Screen(table, None).orders(
+        [found.values], found.parts, deepest=1
+    ) == [1]
 
 
 def _staged(sheet: Sheet) -> list[Table]:
@@ -74,7 +86,9 @@ def _staged(sheet: Sheet) -> list[Table]:
     if not stages and sheet.plain and sheet.steps and not sheet.lists:
         names = [coefficient_name(label) for label, _ in sheet.steps]
         if set(names) <= set("abc"):
-            stages = [(str(x).upper(), [step[1]]) for x, step in zip(names, sheet.steps, strict=True)]
+            stages = [
+                (str(x).upper(), [step[1]]) for x, step in zip(names, sheet.steps, strict=True)
+            ]
     if not stages:
         return []
     lists = {"w": _listed("stages", [x[0] for _, x in stages])}
@@ -123,7 +137,9 @@ def _loose(sheet: Sheet) -> list[Table]:
 def _grouped(sheet: Sheet) -> list[Table]:
     groups: dict[str, dict[str, NumberList]] = {}
     tables, single = list[Table](), list[NumberList]()
-    for found in sorted(sheet.lists, key=lambda x: (bool(x.error) and not x.has_decimals, x.is_scalar)):
+    for found in sorted(
+        sheet.lists, key=lambda x: (bool(x.error) and not x.has_decimals, x.is_scalar)
+    ):
         group = groups.setdefault(found.stem, {})
         if found.role and found.role not in group:
             group[found.role] = found
@@ -167,13 +183,21 @@ def _add_companions(table: Table, group: dict[str, NumberList]) -> None:
         table.lists["a"] = replace(a, entries=[ZERO, *a.entries], labels=["", *a.labels])
     for role, key in (("3", "c"), ("c", "c"), ("g", "g")):
         other = group.get(role)
-        if other is None or (role == "c" and "d" in group) or (other.error and not (table.plain or other.has_decimals)):
+        if (
+            other is None
+            or (role == "c" and "d" in group)
+            or (other.error and not (table.plain or other.has_decimals))
+        ):
             continue
         if key == "g" and other.first is not None:
             missing = other.first - min(b.first if b.first is not None else 1, other.first)
             entries = [ZERO] * missing + other.entries
             entries += [ZERO] * (len(b.entries) - len(entries))
-            other = replace(other, entries=entries, labels=([""] * missing + other.labels + [""] * len(entries))[: len(entries)])
+            other = replace(
+                other,
+                entries=entries,
+                labels=([""] * missing + other.labels + [""] * len(entries))[: len(entries)],
+            )
         if key == "c" and _are_running_sums(other, a, b):
             if table.plain:
                 table.doubt = WordSeriesError(
@@ -182,13 +206,25 @@ def _add_companions(table: Table, group: dict[str, NumberList]) -> None:
                 )
             table.notes.append(f"{other.name} holds running sums, and is not used.")
             del group[role]
-        elif table.plain or other.error or (abs(len(other.entries) - len(b.entries)) <= 1 and not other.is_scalar):
+        elif (
+            table.plain
+            or other.error
+            or (abs(len(other.entries) - len(b.entries)) <= 1 and not other.is_scalar)
+        ):
             if table.plain or other.error or not all(x.value.is_zero for x in other.entries):
                 table.lists[key] = other
             del group[role]
-    processor = {x: group.pop(f"pre_{x}") for x in ("a", "b", "c", "g", "gamma") if f"pre_{x}" in group}
+    processor = {
+        x: group.pop(f"pre_{x}") for x in ("a", "b", "c", "g", "gamma") if f"pre_{x}" in group
+    }
     if {"a", "b"} <= processor.keys() or processor.keys() == {"gamma"}:
-        table.pre = Table({x.replace("gamma", "w"): y for x, y in processor.items() if x != "gamma" or len(processor) == 1})
+        table.pre = Table(
+            {
+                x.replace("gamma", "w"): y
+                for x, y in processor.items()
+                if x != "gamma" or len(processor) == 1
+            }
+        )
     elif processor:
         table.doubt = WordSeriesError("a processor needs both of the lists pre_a and pre_b.")
 
@@ -198,7 +234,14 @@ def _are_running_sums(c: NumberList, *others: NumberList) -> bool:
     if len(sums) < 2 or abs(sum(sums) - 1) < 1e-3:
         return False
     return any(
-        all(abs(x - y) < 1e-4 for x, y in zip(itertools.accumulate([0j] * shift + [complex(x.value) for x in other.entries]), sums, strict=False))
+        all(
+            abs(x - y) < 1e-4
+            for x, y in zip(
+                itertools.accumulate([0j] * shift + [complex(x.value) for x in other.entries]),
+                sums,
+                strict=False,
+            )
+        )
         for other in others
         for shift in (0, 1)
         if len(other.entries) + shift >= len(sums) - 1
@@ -244,23 +287,36 @@ def _paired(lists: list[NumberList], plain: bool) -> list[Table]:
         first, *lists = lists
         is_own = coefficient_name(first.name) == "gamma"
         table = Table({"w": first}, plain=plain and is_own)
-        if lists and not is_own and abs(len(first.entries) - len(lists[0].entries)) <= 1 + bool(first.error or lists[0].error) * 999:
+        if (
+            lists
+            and not is_own
+            and abs(len(first.entries) - len(lists[0].entries))
+            <= 1 + bool(first.error or lists[0].error) * 999
+        ):
             pair = Table({"a": first, "b": lists[0]})
             alone = [_is_whole_method(x) for x in (first, lists[0])]
-            if not all(alone) and (is_proven(pair) or (len(lists) == 1 and not any(alone) and not _builds_on(lists[0], first))):
+            if not all(alone) and (
+                is_proven(pair)
+                or (len(lists) == 1 and not any(alone) and not _builds_on(lists[0], first))
+            ):
                 table, lists = pair, lists[1:]
         tables.append(table)
     return tables
 
 
 def _builds_on(later: NumberList, earlier: NumberList) -> bool:
-    return bool({s for x in later.entries for s in x.slopes} & {s for x in earlier.entries for s in x.slopes})
+    return bool(
+        {s for x in later.entries for s in x.slopes}
+        & {s for x in earlier.entries for s in x.slopes}
+    )
 
 
 def _is_trifle(table: Table) -> bool:
     """One or two round numbers can nearly always be read as some method."""
-    return "w" in table.lists and len(table.entries) < 3 and all(
-        x.value.is_Number and (100 * x.value) % 1 < 1e-9 for x in table.entries
+    return (
+        "w" in table.lists
+        and len(table.entries) < 3
+        and all(x.value.is_Number and (100 * x.value) % 1 < 1e-9 for x in table.entries)
     )
 
 
@@ -279,7 +335,11 @@ def _without_ingredients(tables: list[Table]) -> list[Table]:
         is_later = (other.line, len(other.entries)) > (table.line, len(table.entries))
         return is_later and typed <= set(other.sources) and (other not in stray or table in stray)
 
-    stray = [x for x in tables if not x.named and (_is_trifle(x) or not is_proven(x))] if len(tables) < 100 else []
+    stray = (
+        [x for x in tables if not x.named and (_is_trifle(x) or not is_proven(x))]
+        if len(tables) < 100
+        else []
+    )
     kept = [x for x in tables if not any(y is not x and serves(x, y) for y in tables)]
     likely = [
         x for x in kept
@@ -299,8 +359,15 @@ def _left_out(table: Table, sheet: Sheet, tables: list[Table], text: Text) -> li
         sources = {s for x in found.entries for s in x.slopes if not s.value.is_Integer}
         is_short = found.is_scalar or (len(found.entries) < 3 and not found.role)
         is_lost = sources - used and (not is_short or any(s.places for s in sources))
-        is_later = sources and not found.is_scalar and found.line > table.line and sources <= set(table.sources)
-        if found.name not in names and (is_lost or is_later or (found.error and (found.has_decimals or sources))):
+        is_later = (
+            sources
+            and not found.is_scalar
+            and found.line > table.line
+            and sources <= set(table.sources)
+        )
+        if found.name not in names and (
+            is_lost or is_later or (found.error and (found.has_decimals or sources))
+        ):
             lines[found.line] = f"{found.name} is not used"
     for line, mentioned, has_decimals in sheet.skipped:
         families = {(numbered(x) or (x,))[0].lower() for x in map(name_key, mentioned)}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from .numbers import Number
 from .sheets import check_count
 from .tokens import OPENING, Tokens
@@ -40,6 +42,9 @@ def _parted(tokens: Tokens, start: int, end: int, by_spaces: bool, enclosed: boo
         token, sign = tokens[n], tokens.sign(n)
         new_line = token.line > tokens[n - 1].line
         if not (token.spaced and (by_spaces or new_line)) or tokens.sign(before) in _OPERATORS:
+            continue
+        is_group = re.fullmatch(r"[0-9]*\.[0-9]{2,} [0-9]{2,}", f"{tokens[before].text} {token.text}")
+        if is_group and not new_line and tokens.sign(n + 1) != "/":
             continue
         is_signed = sign in ("+", "-") and not tokens[n + 1].spaced
         is_signed &= by_spaces or tokens[n - 1].kind == tokens[n + 1].kind == "number"

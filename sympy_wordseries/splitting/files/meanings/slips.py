@@ -10,8 +10,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ...scalars.floating import context_with, evaluate
-from ...scalars.numbers import Scalar
+from ....scalars.floating import context_with, evaluate
+from ....scalars.numbers import Scalar
 from .layouts import Table
 
 
@@ -25,6 +25,7 @@ class Spot:
     value: sp.Expr
     places: int | None
     slopes: tuple[Fraction, ...]
+    has_followers: bool = False  # entries that seem to have been worked out from it
 
     def __str__(self) -> str:
         lines = list(dict.fromkeys(str(x) for x in self.lines if x))
@@ -60,9 +61,10 @@ class Change:
     def written(self) -> str:
         """The new value, to the places of the old."""
         context, value = context_with(self.bits), self.value
-        typed = [len(x) for x in re.findall(r"\.([0-9]{4,})", self.spot.text)]
-        places = min(self.spot.places or max(typed, default=16), self.digits)
-        real, imaginary = (Decimal(context.nstr(x, self.digits + 10)) for x in (value.real, value.imag))
+        places = min(self.spot.places or 16, self.digits)
+        real, imaginary = (
+            Decimal(context.nstr(x, self.digits + 10)) for x in (value.real, value.imag)
+        )
         fraction = Fraction(real).limit_denominator(10**4)
         if not self.spot.places and abs(fraction - value) < max(10.0**-self.digits, 1e-13):
             return str(fraction)
@@ -94,7 +96,9 @@ def typed_spots(table: Table) -> list[Spot]:
         linear = tuple(x for x in slopes if x is not None)
         if len(linear) == len(slopes) and any(linear) and not source.value.is_zero:
             label = source.label or source.text
-            spots.append(Spot((label,), (source.line,), source.text, source.value, source.places, linear))
+            spots.append(
+                Spot((label,), (source.line,), source.text, source.value, source.places, linear)
+            )
     return spots
 
 
@@ -109,7 +113,9 @@ def entry_spots(table: Table) -> list[Spot]:
             line = source.line * (source.label == label)
             spots.append(Spot((label,), (line,), source.text, entry.value, source.places, slopes))
         elif not entry.value.is_zero:
-            text = str(entry.value if entry.value.is_Rational else entry.value.evalf(table.places or 16))
+            text = str(
+                entry.value if entry.value.is_Rational else entry.value.evalf(table.places or 16)
+            )
             spots.append(Spot((label,), (0,), text, entry.value, table.places, slopes))
     return spots
 
@@ -128,7 +134,11 @@ def all_spots(table: Table) -> list[Spot]:
         equal: dict[sp.Expr, list[Spot]] = {}
         for spot in spots:
             equal.setdefault(spot.value, []).append(spot)
-        pairs = [[x, y] for group in equal.values() for x, y in zip(group, group[::-1][: len(group) // 2], strict=False)]
+        pairs = [
+            [x, y]
+            for group in equal.values()
+            for x, y in zip(group, group[::-1][: len(group) // 2], strict=False)
+        ]
         for spot in [*spots, *map(together, [*equal.values(), *pairs])]:
             found.setdefault(spot.slopes, spot)
     return list(found.values())

@@ -6,7 +6,7 @@ import csv
 import itertools
 import re
 
-from ...errors import brief
+from ....errors import brief
 from .dialects import without_groups
 from .entries import Cell, number_lists
 from .latex import without_latex
@@ -16,12 +16,14 @@ from .sheets import Sheet, Skipped, column_name
 SPACES = " "
 DELIMITERS = (";", "\t", "|", "&", ",", ":", SPACES)
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,/]?[0-9]+(?:[eEdD][-+]?[0-9]+)?")
-_NUMERIC = re.compile(r"[\s\"']*[-+(]* ?(?:\.?[0-9]|sqrt|[√∛])(?:[-+*/^().,\s0-9eEdDijI_\"'√∛]|sqrt|cbrt)*")
+_NUMERIC = re.compile(
+    r"[\s\"']*[-+(]* ?(?:\.?[0-9]|sqrt|[√∛])(?:[-+*/^().,\s0-9eEdDijI_\"'√∛]|sqrt|cbrt)*"
+)
 _ROW_NUMBERS = {"", "#", *"ijkn", "no", "no.", "nr", "id", "index", "stage", "step", "row"}
 _RULE = re.compile(r"[-=+|:_ ]{3,}|\s*")
 _ASSIGNED = re.compile(r"\s*([A-Za-z]+)_?([0-9]{1,3})\s*=(.*)")
 _STATEMENT = re.compile(
-    r"(?i:^\s*data\b.*/|#\s*define)|^\w+:\s*$|=.*[\[{]|(?:=|<-)\s*(?:[\[({]|$|[-+]?[0-9]*[./][0-9])|: *[\[{]|[\[({]\s*$|^\s*[\[{]|\w\(\s*[\[{]"
+    r"(?i:^\s*data\b.*/|#\s*define)|^\w+:\s*$|=.*[\[{]|<-|^\s*(?i:[abcg]|gamma)\s*[=:]|(?:=|<-)\s*(?:[\[({]|$|[-+]?[0-9]*[./][0-9])|: *[\[{]|[\[({]\s*$|^\s*[\[{]|\w\(\s*[\[{]"
     r"|^\W{0,3}[^\W\d]\w{0,20}(?:\([0-9]+\))?[\s,;&|:]+[-+]?[0-9]*[./][0-9]"
 )
 
@@ -50,7 +52,9 @@ def _under_own_header(lines: list[Cell]) -> list[Sheet] | None:
             for start, end in itertools.pairwise([-1, *starts, len(below)]):
                 header = below[start] if start >= 0 else line
                 sheets.append(_sheet(header, headings, below[start + 1 : end], delimiter))
-                sheets[-1].opening = f"line {header.line}: a second table starts here" * (start >= 0)
+                sheets[-1].opening = f"line {header.line}: a second table starts here" * (
+                    start >= 0
+                )
                 above = lines[max(position + start, 0)].text.strip(" ,;&|\t")
                 sheets[-1].title = above * (above != header.text and _is_title(above))
             return sheets
@@ -115,21 +119,35 @@ def _under_any_header(lines: list[Cell]) -> list[Sheet] | None:
 
 def _is_numeric_row(text: str) -> bool:
     cells = [x for x in re.split(r"[;\t|&]", text[:5000]) if x.strip(" -,")]
-    return bool(cells) and all(_NUMERIC.fullmatch(x) or _ASSIGNED.match(x) for x in cells) and (
-        bool(_NUMERIC.fullmatch(cells[0]))
+    return (
+        bool(cells)
+        and all(_NUMERIC.fullmatch(x) or _ASSIGNED.match(x) for x in cells)
+        and (bool(_NUMERIC.fullmatch(cells[0])))
     )
 
 
 def _run(above: Cell | None, lines: list[Cell]) -> Sheet:
     whole = "\n".join(x.text for x in lines)
-    has_commas = "," in whole and (bool(re.search(r"[./]|, |\",", whole)) or "," in (above or [""])[0])
-    delimiter = next((x for x in DELIMITERS[:4] if x in whole.strip()), "," if has_commas else SPACES)
+    has_commas = "," in whole and (
+        bool(re.search(r"[./]|, |\",", whole)) or "," in (above or [""])[0]
+    )
+    delimiter = next(
+        (x for x in DELIMITERS[:4] if x in whole.strip()), "," if has_commas else SPACES
+    )
     rows = [_split(x, delimiter) for x in lines]
     width = max(len(row) - (row[-1:] == [""]) for row in rows)
     headings = [] if above is None else _split(above, delimiter)
-    if above and delimiter == SPACES and len(wide := re.split(r"\s{2,}", above.text.strip())) == width:
+    if (
+        above
+        and delimiter == SPACES
+        and len(wide := re.split(r"\s{2,}", above.text.strip())) == width
+    ):
         headings = wide
-    if above and len(headings) - (headings[-1:] == [""]) == width and (width > 1 or len(headings[0]) < 12):
+    if (
+        above
+        and len(headings) - (headings[-1:] == [""]) == width
+        and (width > 1 or len(headings[0]) < 12)
+    ):
         names = [re.sub(r"_[ijkn]$|\([ijkn]\)$|:$", "", x) for x in headings]
         return _sheet(above, names, lines, delimiter, is_loose=True)
     title = above.text.strip(" :;,&|\t") if above else ""
@@ -142,7 +160,9 @@ def _run(above: Cell | None, lines: list[Cell]) -> Sheet:
         columns = {f"line {lines[0].line}": [x for row in cells for x in row if x.text]}
     else:
         kept = [list(x) for x in itertools.zip_longest(*cells, fillvalue=Cell("", lines[-1].line))]
-        counts = [x.text for x in kept[0]] in ([str(n + k) for n in range(len(rows))] for k in (0, 1))
+        counts = [x.text for x in kept[0]] in (
+            [str(n + k) for n in range(len(rows))] for k in (0, 1)
+        )
         kept = [x for x in kept[counts and width > 1 :] if not all(cell.is_blank for cell in x)]
         columns = {f"column {n} from line {lines[0].line}": x for n, x in enumerate(kept, 1)}
     sheet = Sheet(number_lists(columns))
@@ -162,7 +182,11 @@ def split_at_spaces(text: str) -> list[str]:
         open_ended = entries and (
             entries[-1][-1] in "+-*/^(=" or entries[-1].count("(") > entries[-1].count(")")
         )
-        if entries and len(entries[-1]) < 10000 and (open_ended or piece in "+-" or piece[0] in "*/^)="):
+        if (
+            entries
+            and len(entries[-1]) < 10000
+            and (open_ended or piece in "+-" or piece[0] in "*/^)=")
+        ):
             entries[-1] += " " + piece
         else:
             entries.append(piece)
@@ -214,9 +238,16 @@ def _sheet(
         cells = _spaced_row(line, header, len(headings)) if is_spaced else _split(line, delimiter)
         if all(_ASSIGNED.match(x) for x in cells if x) and any(cells):
             named += [Cell(x, line.line) for x in cells if x]
-        elif rows and _is_title(line.text) and re.match(r"\W*[A-Za-z]{3,}\W+\w|.*[a-z]{5}", line.text) and (is_spaced or sum(map(bool, cells)) == 1):
+        elif (
+            rows
+            and _is_title(line.text)
+            and re.match(r"\W*[A-Za-z]{3,}\W+\w|.*[a-z]{5}", line.text)
+            and (is_spaced or sum(map(bool, cells)) == 1)
+        ):
             sheet.skipped.append(Skipped(line.line, frozenset(), False))
-        elif any(x.strip("-()[]") for x in cells) and not re.match(r"(?i)\W*(sum|total|Σ)\b", line.text):
+        elif any(x.strip("-()[]") for x in cells) and not re.match(
+            r"(?i)\W*(sum|total|Σ)\b", line.text
+        ):
             rows.append((line, [m[3] if (m := _ASSIGNED.match(x)) else x for x in cells]))
     if not rows:
         raise header.error("no rows of numbers follow the header.")

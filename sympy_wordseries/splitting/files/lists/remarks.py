@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ...errors import WordSeriesError, brief
-from ...text.parsing import plain_signs
+from ....errors import WordSeriesError, brief
+from ....text.parsing import plain_signs
 from .sheets import check_count
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))

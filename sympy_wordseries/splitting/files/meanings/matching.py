@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ...scalars.floating import context_with, evaluate
+from ....scalars.floating import context_with, evaluate
 from .conventions import Stage
 from .screening import Candidate, Screen, entry_error, in_slots
 from .slips import Change, Spot, entry_spots, typed_spots
@@ -60,11 +61,12 @@ class Match:
     changes: tuple[Change, ...]
 
     @property
-    def distance(self) -> tuple[int, int]:
+    def distance(self) -> tuple[int, int, int]:
         """Of two editions of one method, that with more digits tells more."""
         digits = min(self.published.digits or 9999, self.candidate.table.places or 9999)
         coarse = {x.spot.text for x in self.changes if abs(x.shift) > 1e-11}
-        return len(coarse), -digits
+        size = sum(float(abs(x.shift)) for x in self.changes)
+        return len(coarse), -digits, round(2 * math.log2(size + 1e-11))
 
 
 class Matcher:
@@ -144,7 +146,9 @@ class _Spots:
         self.spots, self.screen = spots, screen
         self.slopes = np.array([x.slopes for x in spots], float).T
         self.errors = np.array([self._error(x) for x in spots])
-        self.telling = {x.text.lstrip("-") for x in spots if abs(complex(x.value)) not in (0, 0.5, 1)}
+        self.telling = {
+            x.text.lstrip("-") for x in spots if abs(complex(x.value)) not in (0, 0.5, 1)
+        }
 
     def _error(self, spot: Spot) -> float:
         table = self.screen.table

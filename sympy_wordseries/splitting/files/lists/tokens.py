@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
 from .dialects import JOIN, Code
 from .sheets import MAX_ENTRIES, check_count
 
@@ -19,7 +19,7 @@ _TOKEN = re.compile(
     r"(?:_[A-Za-z]\w*|_[0-9]+|f32|f64|[fFlLqQdDmM](?![\w(\[]))?"
     r"|(?P<name>[^\W\d]\w*(?:(?:\.|->|%|::)[^\W\d]\w*)*(?:!(?=\())?)"
     r"|(?P<string>\"[^\"\n]{0,5000}\"|(?<![\w)\]}.'])'[^'\n]{0,5000}')"
-    r"|(?P<sign>\.\.\.?|\*\*|\.?[-+*/]=|[=!<>:.~]=|<-|->|=>|::|\+\+|\.[*/^+](?![0-9])|\.-(?= )|\S)"
+    r"|(?P<sign>\.\.\.?|\*\*|\.?[-+*/]=|[=!<>:.~]=|<-|->|=>|::|\.[*/^+](?![0-9])|\.-(?= )|\S)"
 )
 _FORMULA = re.compile(r"\s*(?:[-+(.]|sqrt|[0-9])(?:[-+*/^().,\s0-9eEdDijI_]|sqrt|cbrt|pi)*")
 _SAME = {"**": "^", ".^": "^", ".*": "*", "./": "/", ".=": "=", "≈": "=", "|": "&"}
@@ -86,7 +86,9 @@ class Tokens:
             check_count(len(self.items), "words and signs", 20 * MAX_ENTRIES)
             kind = match.lastgroup or "sign"
             text, column = match[kind], match.start()
-            place = (number, column, line[column - 1 : column].isspace(), False)
+            place = (number, column, line[max(column - 3, 0) : column].rstrip("'\"")[-1:].isspace(), False)
+            if text in ("'", '"'):  # a transposition, or what is left of a quotation
+                continue
             if kind == "string" and _FORMULA.fullmatch(text[1:-1]) and re.search("[0-9]", text):
                 self.items.append(Token("sign", "(", *place))
                 self._add(re.sub(r"^([-+]?[0-9]+),(?=[0-9]+$)", r"\1.", text[1:-1]), number)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ...errors import LimitError, WordSeriesError
+from ....errors import LimitError, WordSeriesError
 from .formulas import Formulas
 from .numbers import Number, integer
 from .targets import starts_statement
@@ -129,7 +129,9 @@ def _body(tokens: Tokens, head: int, at: int, limit: int, enclosed: bool) -> tup
             depth -= token.first and token.column <= tokens[head].column
         elif enclosed:
             depth -= token.text == ";"
-        elif token.kind == "name" and (starts_statement(tokens, end) or token.text.lower() == "continue"):
+        elif token.kind == "name" and (
+            starts_statement(tokens, end) or token.text.lower() == "continue"
+        ):
             depth += token.text.lower() in ("for", "do", "if", "while")
             depth -= bool(_CLOSING.fullmatch(token.text))
         if not depth:

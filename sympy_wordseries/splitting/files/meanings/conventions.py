@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...errors import WordSeriesError, brief
-from ...scalars.numbers import Scalar
+from ....errors import WordSeriesError, brief
+from ....scalars.numbers import Scalar
 from .layouts import Table
 
 AS_WRITTEN = "as written"
@@ -38,7 +38,10 @@ MEANINGS = {  # with the price of supposing each
     REPEATED: (1, "its innermost entry comes twice"),
     IMPLIED: (2, "the middle entry is left out, and makes the sum 1"),
     TWO_IMPLIED: (3, "the innermost entry of each part is left out, and makes its sum 1"),
-    **{name: (3 + n, f"the third list holds force gradients, with {name}") for n, name in enumerate(GRADIENTS)},
+    **{
+        name: (3 + n, f"the third list holds force gradients, with {name}")
+        for n, name in enumerate(GRADIENTS)
+    },
 }
 MAX_HALF = 200  # entries of a table for which conventions are tried
 
@@ -74,6 +77,7 @@ class Reading:
 
 def named_reading(text: str) -> Reading:
     """From words such as "B first, half, middle implied", in any case and order."""
+
     def key(words: str) -> str:
         return re.sub(r"[\s_]|(?<=\w)-(?=\w)", "", words.lower()).replace("center", "centre")
 
@@ -114,10 +118,14 @@ def _traits(table: Table) -> Iterator[tuple[str, ...]]:
     first, pairs = ("", B_FIRST), halves(GIVEN, HALVED, IMPLIED, TWO_IMPLIED)
     swaps = ("",) if table.pre else ("", SWAPPED)
     if table.parts:
-        yield from [(SWAPPED,)] * (len(set(table.parts)) == 2 and "g" not in table.lists and not table.pre)
+        yield from [(SWAPPED,)] * (
+            len(set(table.parts)) == 2 and "g" not in table.lists and not table.pre
+        )
     elif "w" in table.lists:
         yield from combined([IN_TURN], first, pairs)
-        yield from combined([STRANG], first, ("", ABSCISSAS, DOUBLED), halves(GIVEN, HALVED, REPEATED, IMPLIED))
+        yield from combined(
+            [STRANG], first, ("", ABSCISSAS, DOUBLED), halves(GIVEN, HALVED, REPEATED, IMPLIED)
+        )
         yield from combined([ADJOINT], first, [*halves(REPEATED, IMPLIED), (HALF, ALTERNATE)])
     elif "c" in table.lists:
         yield from combined(list(GRADIENTS) * ("g" not in table.lists), first, pairs)
@@ -129,12 +137,18 @@ def _traits(table: Table) -> Iterator[tuple[str, ...]]:
 class Arrangement:
     """A table under a reading. `values` stand for its entries, and `one` for 1."""
 
-    def __init__(self, table: Table, reading: Reading, values: Sequence[Scalar], one: Scalar) -> None:
+    def __init__(
+        self, table: Table, reading: Reading, values: Sequence[Scalar], one: Scalar
+    ) -> None:
         self.table, self.reading, self.one, self.zero = table, reading, one, one * 0
         self.columns, self.written, start = dict[str, list[Scalar]](), dict[str, int](), 0
         for role, found in table.lists.items():
             self.written[role] = length = len(found.entries)
-            while length > 1 and found.entries[length - 1].value.is_zero and reading != as_written(table):
+            while (
+                length > 1
+                and found.entries[length - 1].value.is_zero
+                and reading != as_written(table)
+            ):
                 length -= 1  # padding
             self.columns[role] = list(values[start : start + length])
             start += len(found.entries)
@@ -148,7 +162,9 @@ class Arrangement:
         if "w" not in self.columns or ALTERNATE in reading:
             lists = [*self.columns.values()]
             lists = [lists[0], lists[0][::-1]] if ALTERNATE in reading else lists
-            rows = itertools.zip_longest(*lists[:: -1 if SWAPPED in reading else 1], fillvalue=self.zero)
+            rows = itertools.zip_longest(
+                *lists[:: -1 if SWAPPED in reading else 1], fillvalue=self.zero
+            )
             return [x for row in rows for x in row]
         weights = self._increments(self.columns["w"])
         weights = [x * 2 for x in weights] if DOUBLED in reading else weights
@@ -179,12 +195,16 @@ class Arrangement:
             return [Stage(part ^ first, x, zero) for part, x in steps]
         if table.parts:
             names = sorted(set(table.parts), reverse=SWAPPED in self.reading)
-            rows = itertools.zip_longest(self.columns["w"], self.columns.get("g", []), fillvalue=zero)
+            rows = itertools.zip_longest(
+                self.columns["w"], self.columns.get("g", []), fillvalue=zero
+            )
             return [Stage(names.index(x), *row) for x, row in zip(table.parts, rows, strict=False)]
         if IN_TURN in self.reading:
             listed = self.columns["w"]
             listed = listed[::-1] if CENTRE in self.reading else listed
-            stages: list[Stage] | None = [Stage((n + first) % 2, x, zero) for n, x in enumerate(listed)]
+            stages: list[Stage] | None = [
+                Stage((n + first) % 2, x, zero) for n, x in enumerate(listed)
+            ]
         else:
             stages = self._interleaved()
         return self._mirrored(stages) if stages and HALF in self.reading else stages
@@ -219,7 +239,11 @@ class Arrangement:
 
         last = half[-1].part
         if TWO_IMPLIED in self.reading:
-            half = [*half, Stage(1 - last, rest(1 - last) / 2, self.zero), Stage(last, rest(last), self.zero)]
+            half = [
+                *half,
+                Stage(1 - last, rest(1 - last) / 2, self.zero),
+                Stage(last, rest(last), self.zero),
+            ]
         elif IMPLIED in self.reading:
             half = [*half, Stage(1 - last, rest(1 - last), self.zero)]
         elif HALVED in self.reading:

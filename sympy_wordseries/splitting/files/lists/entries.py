@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ...errors import WordSeriesError, brief
-from ...text.parsing import longest_decimal, plain_signs
+from ....errors import WordSeriesError, brief
+from ....text.parsing import longest_decimal, plain_signs
 from .collecting import label_source
 from .dialects import Code, unwrapped
 from .formulas import Formulas

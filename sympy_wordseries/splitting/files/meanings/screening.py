@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from ...algebra.truncation import code_of
-from ...scalars.floating import BatchRing, FloatRing, evaluate
-from ...scalars.numbers import Scalar
-from ..theory.residuals import Conditions, Theory
-from ..theory.sweep import GradientFlow, Kind, PlainFlow
-from ..theory.verdicts import trusted_error
+from ....algebra.truncation import code_of
+from ....scalars.floating import BatchRing, FloatRing, evaluate
+from ....scalars.numbers import Scalar
+from ...theory.residuals import Conditions, Theory
+from ...theory.sweep import GradientFlow, Kind, PlainFlow
+from ...theory.verdicts import trusted_error
 from .conventions import HALF, STRANG, Arrangement, Reading, Stage
 from .layouts import Table
 
@@ -73,7 +73,7 @@ def candidate(table: Table, reading: Reading) -> Candidate | None:
 
 
 def _absorbs(stages: list[Stage], table: Table, reading: Reading) -> bool:
-    """Whether an entry that the reading supplies is next to nothing, or undoes its neighbour.
+    """Whether an entry that the reading supplies is next to nothing, or undoes another.
 
     It would then only swallow a mistake in the others.
     """
@@ -82,8 +82,8 @@ def _absorbs(stages: list[Stage], table: Table, reading: Reading) -> bool:
     times = [x.time[0] for x in stages if x.time[typed].any()]
     if HALF not in reading:
         times = times[:-3] + [x for x in times[-3:] if x]  # the last abscissa may well be 1
-    middle = len(times) // 2
-    is_undone = STRANG in reading and middle > 2 and abs(times[middle] + times[middle - 3]) < least
+    weights = times[1::3] if STRANG in reading and HALF in reading else []
+    is_undone = any(abs(x + weights[len(weights) // 2]) < least for x in weights)
     return is_undone or any(abs(x) < least for x in times)
 
 
@@ -197,21 +197,16 @@ class Screen:
 
     def proven(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Those that meet a condition which their reading does not force on any numbers."""
-        found = []
-        for parts in {x.parts for x in candidates}:
-            group = [x for x in candidates if x.parts == parts]
-            orders = self.orders([x.values for x in group], parts, deepest=2)
-            found += [
-                x for x, n in zip(group, orders, strict=True) if n and not x.reading.forces_sums
-            ]
-            forced = [
-                x for x, n in zip(group, orders, strict=True) if n == 2 and x.reading.forces_sums
-            ]
-            third = self.meets(stacked([x.values for x in forced]), parts, 3) if forced else []
-            enough = any if self.limit(3, 10) < 1e-5 else all
-            found += [
-                x
-                for x, holds in zip(forced, third, strict=True)
-                if enough(holds) or (HALF not in x.reading and STRANG not in x.reading)
-            ]
+        orders = dict(zip(candidates, self.orders_of(candidates, deepest=2), strict=True))
+        found = {x for x in candidates if orders[x] and not x.reading.forces_sums}
+        forced = [x for x in candidates if orders[x] == 2 and x.reading.forces_sums]
+        # Abscissas force the sums, but not the symmetry that gives order 2.
+        found |= {x for x in forced if HALF not in x.reading and STRANG not in x.reading}
+        if forced:
+            batch = stacked([x.values for x in forced])
+            third, limit = residuals(batch, 2, 3), self.limit(3, int((batch != 0).sum(0).max()))
+            # One alone is a gain for a small part, and their sum is what no processor removes.
+            holds = abs(third) <= limit
+            is_gain = holds.any(0) | (abs(third.sum(0)) <= limit) if limit < 1e-5 else holds.all(0)
+            found |= {x for x, gains in zip(forced, is_gain, strict=True) if gains}
         return [x for x in candidates if x in found]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ...errors import WordSeriesError
+from ....errors import WordSeriesError
 from .vectors import Value, Vector
 
 
@@ -61,7 +61,9 @@ class Variables:
         variable, family = self.find(name), numbered(name)
         value = variable and variable.value
         if variable is None and family and (variable := self.find(family[0])):
-            whole = variable.value if isinstance(variable.value, Vector) else Vector([variable.value])
+            whole = (
+                variable.value if isinstance(variable.value, Vector) else Vector([variable.value])
+            )
             n = family[1] - (1 if whole.base is None or not variable.lines else whole.base)
             value = whole.items[n] if 0 <= n < len(whole.items) else None
         if variable and mark:

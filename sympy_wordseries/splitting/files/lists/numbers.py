@@ -6,15 +6,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 
 import sympy as sp
 
-from ...errors import WordSeriesError
-from ...text.parsing import parse
-from ..theory.flows import SHORTEST_ROUNDED
+from ....errors import WordSeriesError
+from ....text.parsing import parse
+from ...theory.flows import SHORTEST_ROUNDED
 
 MAX_FORMULA = 2000  # operations in one closed form, with its names written out
-_DECIMAL = re.compile(r"[-+]?[0-9]*\.([0-9]*)(?:e([-+]?[0-9]{1,4}))?")
+_DECIMAL = re.compile(r"\.([0-9]*)(?:[eEdDqQ]([-+]?[0-9]{1,4}))?")
 
 
 @dataclass(eq=False)
@@ -26,12 +27,11 @@ class Source:
     value: sp.Expr
     label: str = ""
 
-    @property
+    @cached_property
     def places(self) -> int | None:
-        """The decimal places of a rounded decimal; None for anything else."""
-        found = _DECIMAL.fullmatch(self.text)
-        places = len(found[1]) - int(found[2] or 0) if found else 0
-        return places if places >= SHORTEST_ROUNDED else None
+        """The decimal places of the rounded decimals in it; None if it has none."""
+        places = (len(digits) - int(power or 0) for digits, power in _DECIMAL.findall(self.text))
+        return max((n for n in places if n >= SHORTEST_ROUNDED), default=None)
 
 
 Slopes = Mapping[Source, Fraction | None]  # None where the dependence is not linear
@@ -83,6 +83,14 @@ def computed(formula: str, *arguments: Number) -> Number:
         raise WordSeriesError(cause_of(error)) from None
     digits = max((x.digits for x in arguments), default=0)
     return Number(value, _slopes(formula, arguments), "", digits, 1 if value.is_Atom else size)
+
+
+def complex_of(x: Number, y: Number) -> Number:
+    """Two typed parts make one source."""
+    number, sources = computed("x+I*y", x, y), [*x.slopes, *y.slopes]
+    if not (x.text and y.text and sources) or any(source.label for source in sources):
+        return number
+    return replace(number, slopes={}).sourced(f"({x.text}, {y.text})", sources[0].line)
 
 
 def cause_of(error: WordSeriesError) -> str:

@@ -10,8 +10,8 @@ from functools import partial, reduce
 
 import sympy as sp
 
-from ...errors import WordSeriesError
-from ...text.parsing import FUNCTIONS, ROOTS
+from ....errors import WordSeriesError
+from ....text.parsing import FUNCTIONS, ROOTS
 from .numbers import ZERO, Number, computed, integer
 from .sheets import check_count
 from .vectors import Value, Vector, as_number, entrywise, flattened, mapped, vector

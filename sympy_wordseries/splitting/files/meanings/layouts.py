@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import re
 import statistics
 import struct
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
-from ...errors import WordSeriesError, brief
-from ...scalars.floating import evaluate
-from .numbers import Number, Source
-from .sheets import NumberList
+from ....errors import WordSeriesError, brief
+from ....scalars.floating import evaluate
+from ..lists.numbers import Number, Source
+from ..lists.sheets import NumberList
 
 LARGEST = 1e30
 
@@ -77,7 +78,7 @@ class Table:
     @cached_property
     def binary_digits(self) -> int | None:
         """16 if its decimals are doubles printed to more digits than they have; 7 for singles."""
-        decimals = {Decimal(x.text) for x in self.sources if x.places}
+        decimals = {Decimal(x.text) for x in self.sources if x.places and re.fullmatch(r"[-+.0-9e]+", x.text) and x.value.is_Float and not re.search("[0-9.][-+]", x.text)}
         for kind, digits in (("f", 7), ("d", 16)):
             long = [x for x in decimals if _significant(x) >= digits + 4]
             hits = [x for x in long if _is_binary(x, kind)]

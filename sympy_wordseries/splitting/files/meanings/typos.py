@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from ...scalars.floating import context_with
+from ....scalars.floating import context_with
 from .conventions import ABSCISSAS, STRANG
 from .screening import Candidate, Screen, precise_residuals, residuals, stacked
-from .slips import Change, Spot, all_spots
+from .slips import Change, Spot, all_spots, entry_spots, together
 
 if TYPE_CHECKING:
     from .screening import Array
@@ -46,13 +47,15 @@ def find_typos(screen: Screen, candidates: Sequence[Candidate]) -> list[Typo]:
     """The changes that give the highest order, if that is at least two above what they mend."""
     import numpy as np
 
-    if len(screen.table.entries) > MAX_SEARCHED or not (spots := all_spots(screen.table)):
+    if len(screen.table.entries) > MAX_SEARCHED or not candidates or not (spots := _spots_of(candidates)):
         return []
     slopes = np.array([x.slopes for x in spots], float).T
     typos: list[Typo] = []
     for parts in {x.parts for x in candidates}:
         group = [x for x in candidates if x.parts == parts]
-        before = dict(zip(group, screen.orders([x.values for x in group], parts, deepest=3), strict=True))
+        before = dict(
+            zip(group, screen.orders([x.values for x in group], parts, deepest=3), strict=True)
+        )
         trials = _trials(screen, [x for x in group if before[x] < 3], slopes)
         # To make an entry zero is to find a shorter method in the table, not to mend it.
         trials = [x for x in trials if abs(complex(spots[x[1]].value) + x[3]) > 1e-9]
@@ -61,8 +64,53 @@ def find_typos(screen: Screen, candidates: Sequence[Candidate]) -> list[Typo]:
         for (x, n, _, shift), order in zip(trials, after, strict=True):
             if order == best >= before[x] + 2:
                 change = Change(spots[n], context_with(80).mpmathify(shift), 14)
-                typos.append(Typo(x, change, order, change.as_slip(30 * screen.entry_error + 1e-13)))
+                typos.append(
+                    Typo(x, change, order, change.as_slip(30 * screen.entry_error + 1e-13))
+                )
     return typos
+
+
+def _spots_of(candidates: Sequence[Candidate]) -> list[Spot]:
+    return all_spots(candidates[0].table) + (_leading_spots(candidates[0]) if len(candidates) == 1 else [])
+
+
+def _leading_spots(candidate: Candidate) -> list[Spot]:
+    """A table may have been printed by a program that had the slip, and made the sums 1.
+
+    So move a symmetric pair together with the middle, and in a composition with the times of the
+    other part, which are the means of its weights.
+    """
+    import numpy as np
+
+    times, slopes = candidate.values[::2], candidate.slots[::2, 1:].real
+    flows = np.flatnonzero(times)
+    if candidate.parts > 2 or abs(times[flows] - times[flows[::-1]]).max(initial=0) > 1e-3:
+        return []
+    inverse, spots, entries = np.linalg.pinv(slopes), [], entry_spots(candidate.table)
+    is_composition = abs(_with_means(times, flows[1::2]) - times).max() < 1e-3
+    for own in [flows[1::2]] + [flows[::2]] * (not is_composition):
+        middle = own[(len(own) - 1) // 2 : len(own) // 2 + 1]
+        for n in range((len(own) - 1) // 2):
+            move = np.zeros(len(times))
+            move[[own[n], own[-1 - n]]], move[middle] = 1, -2 / len(middle)
+            move = _with_means(move, own) if is_composition else move
+            shifts = inverse @ move
+            moved = [x for x in entries if (slopes[[own[n], own[-1 - n]]] @ x.slopes).any()]
+            if moved and abs(slopes @ shifts - move).max() < 1e-9:
+                exact = tuple(Fraction(x).limit_denominator(64) for x in shifts.tolist())
+                is_unit = all(x.value == moved[0].value and np.dot(x.slopes, exact) == 1 for x in moved)
+                spots += [replace(together(moved), slopes=exact, has_followers=True)] * is_unit
+    known = {x.slopes for x in all_spots(candidate.table)}
+    return [x for x in spots if x.slopes not in known]
+
+
+def _with_means(times: Array, weights: Array) -> Array:
+    """The times of Strang steps whose lengths stand at these places."""
+    result = times * 0
+    result[weights] = times[weights]
+    result[weights - 1] += times[weights] / 2
+    result[(weights + 1) % len(times)] += times[weights] / 2
+    return result
 
 
 def _trials(
@@ -88,7 +136,9 @@ def _trials(
         samples = np.vstack([residuals(batch, candidates[0].parts, n) for n in (2, 3)])
         cubics = samples.reshape(len(samples), -1, len(_NODES)) @ np.linalg.inv(np.vander(_NODES)).T
         for k, (x, n, move) in enumerate(neutral):
-            trials += [(x, n, move, t) for t in _roots(cubics[:, k], screen.limit(3, len(move) // 2))]
+            trials += [
+                (x, n, move, t) for t in _roots(cubics[:, k], screen.limit(3, len(move) // 2))
+            ]
     is_real = not any(x.imag for x in screen.table.values)
     return [
         (x, n, move, t.real if is_real else t)
@@ -112,15 +162,19 @@ def find_faint_typos(screen: Screen, candidate: Candidate, order: int) -> list[T
 
     if len(screen.table.entries) > MAX_SEARCHED:
         return []
-    fit = _Fit(screen, candidate, min(order, 7))
+    fit, spots = _Fit(screen, candidate, min(order, 7)), _spots_of([candidate])
     errors = np.array([complex(x) for x in fit.residuals(None, 0)])
     typos = []
-    for spot, slope in zip(fit.spots, fit.slopes(fit.spots, 0).T, strict=True):
+    for spot, slope in zip(spots, fit.slopes(spots, 0).T, strict=True):
         if (size := np.vdot(slope, slope).real) > 1e-12:
             shift = -np.vdot(slope, errors) / size
             left = abs(errors + shift * slope).max()
-            if left <= min(1e-5 * abs(errors).max() + screen.entry_error * len(errors), abs(errors).max() / 30):
-                typos.append(Typo(candidate, Change(spot, context_with(80).mpf(0), 14), order, None))
+            if left <= min(
+                1e-5 * abs(errors).max() + screen.entry_error * len(errors), abs(errors).max() / 30
+            ):
+                typos.append(
+                    Typo(candidate, Change(spot, context_with(80).mpf(0), 14), order, None)
+                )
     return typos[:6]
 
 
@@ -148,15 +202,26 @@ class _Fit:
         self.candidate, self.orders = candidate, range(1, order + 1)
         self.digits = screen.table.places or 30
         self.bits = 4 * max(self.digits, 15) + 20
-        self.values, self.spots = candidate.precise(self.bits), all_spots(screen.table)
+        self.values = candidate.precise(self.bits)
 
     def residuals(self, spot: Spot | None, shift: object) -> list[object]:
         values, context = self.values, context_with(self.bits)
         if spot is not None:
-            own = [(k, context.mpf(x.numerator) / x.denominator) for k, x in enumerate(spot.slopes) if x]
+            own = [
+                (k, context.mpf(x.numerator) / x.denominator)
+                for k, x in enumerate(spot.slopes)
+                if x
+            ]
             rows = self.candidate.slots[:, 1:].real.tolist()
-            values = [x + shift * sum(y * row[k] for k, y in own) for x, row in zip(values, rows, strict=True)]
-        return [x for n in self.orders for x in precise_residuals(values, self.candidate.parts, n, self.bits)]
+            values = [
+                x + shift * sum(y * row[k] for k, y in own)
+                for x, row in zip(values, rows, strict=True)
+            ]
+        return [
+            x
+            for n in self.orders
+            for x in precise_residuals(values, self.candidate.parts, n, self.bits)
+        ]
 
     def slopes(self, spots: Sequence[Spot], shift: complex) -> Array:
         import numpy as np
@@ -164,7 +229,12 @@ class _Fit:
         step, candidate = 1e-5, self.candidate
         moves = candidate.slots[:, 1:] @ np.array([x.slopes for x in spots], float).T
         up, down = (
-            np.vstack([residuals(candidate.values[:, None] + t * moves, candidate.parts, n) for n in self.orders])
+            np.vstack(
+                [
+                    residuals(candidate.values[:, None] + t * moves, candidate.parts, n)
+                    for n in self.orders
+                ]
+            )
             for t in (shift + step, shift - step)
         )
         return (up - down) / (2 * step)

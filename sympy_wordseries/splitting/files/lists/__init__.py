@@ -1,0 +1,1 @@
+"""Finding the lists of numbers in a text, whatever they are called and however wrapped."""

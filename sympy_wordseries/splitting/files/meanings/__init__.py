@@ -1,0 +1,1 @@
+"""Finding what the lists of a file mean, by the order conditions."""
