@@ -66,8 +66,12 @@ def each(pattern, name, values, first=1):
 
 LANGUAGES = {
     "python": lambda name, xs: f"self.{name} = np.array([{', '.join(xs)}], dtype=float)",
-    "python tuple": lambda name, xs: f"{name.upper()} = (\n" + each("    {x},  # {n}", name, xs) + "\n)",
-    "c": lambda name, xs: f"static const double {name}[{len(xs)}] = {{{', '.join(xs)}}}; // one part",
+    "python tuple": lambda name, xs: (
+        f"{name.upper()} = (\n" + each("    {x},  # {n}", name, xs) + "\n)"
+    ),
+    "c": lambda name, xs: (
+        f"static const double {name}[{len(xs)}] = {{{', '.join(xs)}}}; // one part"
+    ),
     "c entries": lambda name, xs: each("  tab->{name}[{n}] = REAL_C({x});", name, xs, 0),
     "c macros": lambda name, xs: each("#define {name}{n} ({x})", name.upper(), xs),
     "fortran": lambda name, xs: (

@@ -26,7 +26,11 @@ def pieces(
         check_count(len(cells))
         by_spaces = not has_commas and bracket in ("[", "")
         is_formula = bracket == "(" and not has_commas
-        row = cells if is_formula else [x for cell in cells for x in _parted(tokens, *cell, by_spaces, bool(bracket))]
+        row = (
+            cells
+            if is_formula
+            else [x for cell in cells for x in _parted(tokens, *cell, by_spaces, bool(bracket))]
+        )
         if has_commas and bracket and len(row) > len(cells) and tokens.code.base == 0:
             line = next(tokens[n - 1].line for _, n in row if n < last and tokens.sign(n) != ",")
             notes[f"Line {line} ends without a comma; one is taken to stand there."] = None
@@ -43,7 +47,9 @@ def _parted(tokens: Tokens, start: int, end: int, by_spaces: bool, enclosed: boo
         new_line = token.line > tokens[n - 1].line
         if not (token.spaced and (by_spaces or new_line)) or tokens.sign(before) in _OPERATORS:
             continue
-        is_group = re.fullmatch(r"[0-9]*\.[0-9]{2,} [0-9]{2,}", f"{tokens[before].text} {token.text}")
+        is_group = re.fullmatch(
+            r"[0-9]*\.[0-9]{2,} [0-9]{2,}", f"{tokens[before].text} {token.text}"
+        )
         if is_group and not new_line and tokens.sign(n + 1) != "/":
             continue
         is_signed = sign in ("+", "-") and not tokens[n + 1].spaced

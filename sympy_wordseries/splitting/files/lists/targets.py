@@ -54,7 +54,9 @@ def target_at(tokens: Tokens, n: int) -> Target | None:
     sign = tokens.sign(at)
     may_be_key = starts_statement(tokens, n) or tokens.sign(n - 1) in (",", "(")
     if sign in _ASSIGNING or (sign == ":" and may_be_key and len(names) == 1):
-        at += tokens.sign(at + 1) in (",", ";", "=") and not tokens[at + 2].first  # cells of a sheet
+        at += (
+            tokens.sign(at + 1) in (",", ";", "=") and not tokens[at + 2].first
+        )  # cells of a sheet
         return Target(names, subscripts, sign, at + 1, _is_declared(tokens, n))
     return _row_at(tokens, n, at, subscripts) if len(names) == 1 else None
 
@@ -115,9 +117,9 @@ def _ends_at(tokens: Tokens, at: int, is_start: bool, is_list: bool) -> bool:
         return is_start and before == ":" and token.kind == "name"
     if sign in _OPERATORS and tokens[at + 1].spaced:
         return False
-    return not (is_list and before not in CLOSING and (token.kind == "number" or sign in "+-(."))or (
-        token.kind != "number" and not sign
-    )
+    return not (
+        is_list and before not in CLOSING and (token.kind == "number" or sign in "+-(.")
+    ) or (token.kind != "number" and not sign)
 
 
 def _starts_entry(tokens: Tokens, at: int) -> bool:

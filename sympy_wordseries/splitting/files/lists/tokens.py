@@ -86,7 +86,12 @@ class Tokens:
             check_count(len(self.items), "words and signs", 20 * MAX_ENTRIES)
             kind = match.lastgroup or "sign"
             text, column = match[kind], match.start()
-            place = (number, column, line[max(column - 3, 0) : column].rstrip("'\"")[-1:].isspace(), False)
+            place = (
+                number,
+                column,
+                line[max(column - 3, 0) : column].rstrip("'\"")[-1:].isspace(),
+                False,
+            )
             if text in ("'", '"'):  # a transposition, or what is left of a quotation
                 continue
             if kind == "string" and _FORMULA.fullmatch(text[1:-1]) and re.search("[0-9]", text):

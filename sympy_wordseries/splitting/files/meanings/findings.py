@@ -81,11 +81,18 @@ class _Inquiry:
         own, *others = zip(screen.orders_of(proven), screen.orders_of(proven, "rkn"), strict=True)
         for x, rough in zip(proven[1:], others, strict=True):
             is_written = written is not None and x.reading == written.reading
-            is_same = x.values.shape == self.taken.values.shape and abs(x.values - self.taken.values).max() < 1e-13
+            is_same = (
+                x.values.shape == self.taken.values.shape
+                and abs(x.values - self.taken.values).max() < 1e-13
+            )
             if is_same or not (is_written or any(m > n for m, n in zip(rough, own, strict=True))):
                 continue
             order, rkn = self._order(x) or 0, self._order(x, "rkn")
-            if order and (is_written or order > self.order or (rkn or 0) > (self._order(self.taken, "rkn") or 0)):
+            if order and (
+                is_written
+                or order > self.order
+                or (rkn or 0) > (self._order(self.taken, "rkn") or 0)
+            ):
                 found.append(OtherReading(reading=str(x.reading), order=order, rkn_order=rkn))
         return sorted(found, key=lambda x: (-x["order"], -(x["rkn_order"] or 0)))
 
@@ -96,21 +103,33 @@ class _Inquiry:
         matcher, places = self.choice.matcher, self.table.places or 0
         matches = matcher.nearest([self.taken])
         if not matches and self.order < 3:
-            matches = [x for x in matcher.nearest(self.choice.candidates) if len(x.published.flows) > 3]
+            matches = [
+                x for x in matcher.nearest(self.choice.candidates) if len(x.published.flows) > 3
+            ]
         if not matches:
             return
         match = matcher.precisely(matches[0]) if places > 14 or matches[0].changes else matches[0]
         found["published"] = match.published.name
         found["notes"].append(self._about(match))
         found["corrections"] = [self._correction(x, self._right(x, match)) for x in match.changes]
-        self.is_complete = match.candidate is self.taken and (match.published.digits or 9999) >= places
+        self.is_complete = (
+            match.candidate is self.taken and (match.published.digits or 9999) >= places
+        )
 
     def _right(self, change: Change, match: Match) -> str:
-        return change.as_slip(entry_error(match.published.digits) + 10.0 ** -(change.spot.places or 15)) or change.written()
+        return (
+            change.as_slip(
+                entry_error(match.published.digits) + 10.0 ** -(change.spot.places or 15)
+            )
+            or change.written()
+        )
 
     def _about(self, match: Match) -> str:
         name = match.published.name + f", {match.form}" * bool(match.form)
-        differences = [f"{x.spot} is {x.spot.text}, and should be {self._right(x, match)}" for x in match.changes]
+        differences = [
+            f"{x.spot} is {x.spot.text}, and should be {self._right(x, match)}"
+            for x in match.changes
+        ]
         sentence = f"{self._under(match.candidate)}this is {name}"
         if differences:
             labels = in_words([label for x in match.changes for label in x.spot.labels])
@@ -119,7 +138,9 @@ class _Inquiry:
 
     def _correction(self, change: Change, right: str) -> Correction:
         lines = list(dict.fromkeys(x for x in change.spot.lines if x))
-        return Correction(entries=list(change.spot.labels), lines=lines, found=change.spot.text, expected=right)
+        return Correction(
+            entries=list(change.spot.labels), lines=lines, found=change.spot.text, expected=right
+        )
 
     @cached_property
     def screened_order(self) -> int:
@@ -131,14 +152,20 @@ class _Inquiry:
         own = find_typos(self.screen, [self.taken])
         if any(x.is_telling and x.order > 2 for x in own) or self.order > 2:
             return own
-        others = [x for x in find_typos(self.screen, self.choice.candidates) if x.is_telling and x.order > 2]
+        others = [
+            x
+            for x in find_typos(self.screen, self.choice.candidates)
+            if x.is_telling and x.order > 2
+        ]
         cheapest = min(others, key=lambda x: x.candidate.reading.price, default=None)
         return [x for x in others if cheapest and x.candidate is cheapest.candidate] or own
 
     def add_typos(self, found: Findings) -> None:
         suspects = [] if self.is_complete else self._suspects()
         suspects = [x for x in suspects if x.slip] or suspects
-        if len(suspects) > 6 or (len(suspects) > 1 and suspects[0].order < 3 and not suspects[0].slip):
+        if len(suspects) > 6 or (
+            len(suspects) > 1 and suspects[0].order < 3 and not suspects[0].slip
+        ):
             return  # any of them would do, so none is the culprit
         mended = [(x, self._order_with(x)) for x in (polished(self.screen, x) for x in suspects)]
         best = max((order for _, order in mended), default=0)
@@ -153,9 +180,13 @@ class _Inquiry:
 
     def _order_with(self, typo: Typo) -> int:
         change = typo.change
-        real, imaginary = (sp.Float(x, change.digits + 20) for x in (change.shift.real, change.shift.imag))
+        real, imaginary = (
+            sp.Float(x, change.digits + 20) for x in (change.shift.real, change.shift.imag)
+        )
         values: Sequence[sp.Expr] = [
-            x.value + (real + sp.I * imaginary) * sp.Rational(slope.numerator, slope.denominator) if slope else x.value
+            x.value + (real + sp.I * imaginary) * sp.Rational(slope.numerator, slope.denominator)
+            if slope
+            else x.value
             for x, slope in zip(self.table.entries, change.spot.slopes, strict=True)
         ]
         record = record_of(self.table, typo.candidate.reading, values)
@@ -165,19 +196,43 @@ class _Inquiry:
         notes, table = [], self.table
         if digits := table.binary_digits:
             kind = "doubles" if digits > 7 else "single-precision numbers"
-            notes.append(f"The entries are {kind} printed to more digits than they have; {digits} count.")
+            notes.append(
+                f"The entries are {kind} printed to more digits than they have; {digits} count."
+            )
         if found["corrections"]:
             return notes
         if self.screened_order > self.order and (table.places or 0) > 14:
-            order = self.order_of(record_of(table, self.taken.reading) | {"digits": 14}, "general") or 0
-            notes += [f"If only 14 of the {table.places} decimals are right, the order is {order}."] * (order > self.order)
-        shared = None if found["published"] or self.order > 2 else self.choice.matcher.sharing(self.taken)
+            order = (
+                self.order_of(record_of(table, self.taken.reading) | {"digits": 14}, "general") or 0
+            )
+            notes += [
+                f"If only 14 of the {table.places} decimals are right, the order is {order}."
+            ] * (order > self.order)
+        shared = (
+            None
+            if found["published"] or self.order > 2
+            else self.choice.matcher.sharing(self.taken)
+        )
         if shared:
             published, common, total = shared
-            notes.append(f"It has {common} of the {total} coefficients of {published.name}, but another number of stages. Is an entry missing, doubled or merged?")
+            notes.append(
+                f"It has {common} of the {total} coefficients of {published.name}, but another number of stages. Is an entry missing, doubled or merged?"
+            )
         is_forced = any(x in self.taken.reading for x in (IMPLIED, TWO_IMPLIED))
-        if is_forced and self.order < 3 and not found["published"] and self.taken not in self.choice.proven:
-            notes.append("Any numbers have order 2 under this reading, so that order proves nothing.")
-        elif not (self.order or found["published"] or found["other_readings"] or shared) and HALF not in self.taken.reading:
-            notes.append("No other reading does better. If this is half of a symmetric method of order 2 without its middle, say so with --reading half.")
+        if (
+            is_forced
+            and self.order < 3
+            and not found["published"]
+            and self.taken not in self.choice.proven
+        ):
+            notes.append(
+                "Any numbers have order 2 under this reading, so that order proves nothing."
+            )
+        elif (
+            not (self.order or found["published"] or found["other_readings"] or shared)
+            and HALF not in self.taken.reading
+        ):
+            notes.append(
+                "No other reading does better. If this is half of a symmetric method of order 2 without its middle, say so with --reading half."
+            )
         return notes

@@ -78,7 +78,14 @@ class Table:
     @cached_property
     def binary_digits(self) -> int | None:
         """16 if its decimals are doubles printed to more digits than they have; 7 for singles."""
-        decimals = {Decimal(x.text) for x in self.sources if x.places and re.fullmatch(r"[-+.0-9e]+", x.text) and x.value.is_Float and not re.search("[0-9.][-+]", x.text)}
+        decimals = {
+            Decimal(x.text)
+            for x in self.sources
+            if x.places
+            and re.fullmatch(r"[-+.0-9e]+", x.text)
+            and x.value.is_Float
+            and not re.search("[0-9.][-+]", x.text)
+        }
         for kind, digits in (("f", 7), ("d", 16)):
             long = [x for x in decimals if _significant(x) >= digits + 4]
             hits = [x for x in long if _is_binary(x, kind)]

@@ -47,7 +47,11 @@ def find_typos(screen: Screen, candidates: Sequence[Candidate]) -> list[Typo]:
     """The changes that give the highest order, if that is at least two above what they mend."""
     import numpy as np
 
-    if len(screen.table.entries) > MAX_SEARCHED or not candidates or not (spots := _spots_of(candidates)):
+    if (
+        len(screen.table.entries) > MAX_SEARCHED
+        or not candidates
+        or not (spots := _spots_of(candidates))
+    ):
         return []
     slopes = np.array([x.slopes for x in spots], float).T
     typos: list[Typo] = []
@@ -71,7 +75,9 @@ def find_typos(screen: Screen, candidates: Sequence[Candidate]) -> list[Typo]:
 
 
 def _spots_of(candidates: Sequence[Candidate]) -> list[Spot]:
-    return all_spots(candidates[0].table) + (_leading_spots(candidates[0]) if len(candidates) == 1 else [])
+    return all_spots(candidates[0].table) + (
+        _leading_spots(candidates[0]) if len(candidates) == 1 else []
+    )
 
 
 def _leading_spots(candidate: Candidate) -> list[Spot]:
@@ -98,7 +104,9 @@ def _leading_spots(candidate: Candidate) -> list[Spot]:
             moved = [x for x in entries if (slopes[[own[n], own[-1 - n]]] @ x.slopes).any()]
             if moved and abs(slopes @ shifts - move).max() < 1e-9:
                 exact = tuple(Fraction(x).limit_denominator(64) for x in shifts.tolist())
-                is_unit = all(x.value == moved[0].value and np.dot(x.slopes, exact) == 1 for x in moved)
+                is_unit = all(
+                    x.value == moved[0].value and np.dot(x.slopes, exact) == 1 for x in moved
+                )
                 spots += [replace(together(moved), slopes=exact, has_followers=True)] * is_unit
     known = {x.slopes for x in all_spots(candidate.table)}
     return [x for x in spots if x.slopes not in known]
@@ -126,7 +134,7 @@ def _trials(
         excess = residuals(x.values[:, None], x.parts, 1)[:, 0]
         wrong = abs(excess) > screen.limit(1, len(moves) // 2)
         worst = int(abs(excess).argmax())
-        for n in np.flatnonzero(moves.any(0) & ((abs(gains) > 1e-9).T == wrong).all(1)).tolist():
+        for n in np.flatnonzero(moves.any(0) & (wrong == (abs(gains) > 1e-9).T).all(1)).tolist():
             if wrong.any():
                 trials.append((x, n, moves[:, n], complex(-excess[worst] / gains[worst, n])))
             else:
