@@ -10,8 +10,9 @@ from .lists.records import read_json
 from .lists.remarks import Text, without_remarks
 from .lists.sheets import Sheet, check_count
 from .lists.statements import read_statements
-from .meanings.grouping import finish, is_proven, tables_of
+from .meanings.grouping import finish, tables_of
 from .meanings.layouts import Table
+from .meanings.screening import is_proven
 
 
 def find_table(content: str, wanted: str | int | None = None) -> Table:

@@ -83,10 +83,10 @@ def loop_at(formulas: Formulas, n: int, limit: int) -> Loop | None:
         return None
     start, stop = _body(tokens, n, end + enclosed, limit, enclosed)
     counter, words = tokens[sign - 1].text.lower(), tokens.items[start:stop][:500]
-    values = None
-    if any(x.text.lower() == counter for x in words) and len(words) < 500:
-        if not any(x.kind == "name" and _CHOOSING.fullmatch(x.text) for x in words):
-            values = _values(formulas, sign + 1, end, tokens[n].text.lower() == "do")
+    is_counted = len(words) < 500 and any(x.text.lower() == counter for x in words)
+    has_branch = any(x.kind == "name" and _CHOOSING.fullmatch(x.text) for x in words)
+    is_fortran = tokens[n].text.lower() == "do"
+    values = _values(formulas, sign + 1, end, is_fortran) if is_counted and not has_branch else None
     return Loop(counter, values, start, stop)
 
 

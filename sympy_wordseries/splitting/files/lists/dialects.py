@@ -11,8 +11,8 @@ from .remarks import Text
 
 JOIN = "\x01"  # ends a line that the next one continues
 _TYPE = (
-    r"(?:long double|double|float|_*[fF]loat[0-9]+|f32|f64|\w{0,20}(?:[rR]eal|REAL|[sS]calar)\w{0,9}"
-    r"|Double|Float|decimal|number|T)"
+    r"(?:long double|double|float|_*[fF]loat[0-9]+|f32|f64|\w{0,20}(?:[rR]eal|REAL|[sS]calar)"
+    r"\w{0,9}|Double|Float|decimal|number|T)"
 )
 _SHARED = [
     (r"(?m)(?:(?<=[\s,;\[])\.\.\.|(?<=[^\\])\\|(?<!&)&)[ \t]*\n(?:[ \t]*&(?![ ]*=))?", JOIN + "\n"),
@@ -29,6 +29,8 @@ _SHARED = [
     (r"(?m)^([ \t]*)\"([^\"\n]*=[^\"\n]*)\"[,;]*[ \t]*$", r"\1\2"),
 ]
 _PROGRAMS = [
+    (r"(?m)^(?:>>>?|\.\.\.|julia>|In ?\[[0-9]+\]:=?)(?=[ \t])", ""),
+    (r"(?m)(^[ \t]*[\w.]{1,40}[ \t]*)<<(?=\s*[-+.0-9])", r"\1="),
     (r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]", r"\1 = "),
     (r"\( ?\* ?(\w{1,40}) ?\)(?=[\[.])", r"\1"),
     (r"(?<=\w)(?:::)?<[\w :,]{1,60}(?:<[\w :,]{1,40}>[\w ,]{0,20})?>(?=[ \t]*[\w({:])", " "),
@@ -140,3 +142,12 @@ def _is_stage(line: str, lines: list[str]) -> bool:
     """A row such as "A 0,5" among others of the same part holds one number."""
     labels = [x.strip()[:2].lower() for x in lines[:200] if x.strip()]
     return "=" not in line and line.strip()[0].isalpha() and len(set(labels)) < len(labels)
+
+
+def whole_divisions(text: Text) -> list[tuple[int, str]]:
+    """The lines on which C or Fortran would divide one whole number by another, as in 1/2."""
+    declared = r"\b(?:double|float) +[*\w]+ *[\[=;]|(?i:\breal\b[^\n]{0,80}::|[0-9.]d[-+]?0)"
+    if not re.search(declared, "\n".join(text.lines)):
+        return []
+    found = (re.search(r"[-+=,({\[] *([0-9]+ */ *[0-9]+)(?![\w.])", x) for x in text.lines)
+    return [(n, x[1]) for n, x in enumerate(found, 1) if x]

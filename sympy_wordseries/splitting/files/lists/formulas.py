@@ -9,11 +9,12 @@ import sympy as sp
 
 from ....errors import LimitError, WordSeriesError, brief
 from ....text.parsing import MAX_DEPTH, longest_decimal, parse
-from .functions import counted, is_conversion, known_function
+from .functions import converted, counted, is_conversion, known_function, names_type
 from .numbers import Number, cause_of, computed, integer, negated
 from .sequences import assembled, pieces
+from .subscripts import position, sliced
 from .tokens import OPENING, Tokens
-from .variables import Variables, position
+from .variables import Variables, last_part
 from .vectors import (
     Failure,
     Unreadable,
@@ -114,26 +115,7 @@ class Formulas:
         numbers = [None if x is None else as_number(x).whole() for x in bounds]
         if len(numbers) == 1 and numbers[0] is not None:
             return position(numbers[0], base, length)
-        return self._slice(numbers, base, length, bracket == "[" and base == 0)
-
-    def _slice(self, bounds: list[int | None], base: int, length: int, is_open: bool) -> list[int]:
-        if not 2 <= len(bounds) <= 3:
-            raise WordSeriesError("this is no subscript")
-        first, last, step = [*bounds, None][:3]
-        if not is_open and len(bounds) == 3 and not self._steps_last(bounds):
-            last, step = step, last
-        if step == 0 or max(abs(x or 0) for x in bounds) > 5000:
-            raise WordSeriesError("this is no range")
-        if is_open:
-            return list(range(max(length, 0 if length else last or 0))[first:last:step])
-        first, last = base if first is None else first, length - 1 + base if last is None else last
-        return [n - base for n in range(first, last + (1 if (step or 1) > 0 else -1), step or 1)]
-
-    def _steps_last(self, bounds: list[int | None]) -> bool:
-        """Fortran writes first:last:step, and MATLAB and Julia first:step:last."""
-        if (bounds[1] or 0) < 0 or (bounds[2] or 0) < 0:
-            return (bounds[2] or 0) < 0
-        return (bounds[2] or 0) < (bounds[1] or 0)
+        return sliced(numbers, base, length, bracket == "[" and base == 0)
 
     def _sign(self) -> str:
         return self.tokens.sign(self._at) if self._at < self._end else ""
@@ -236,19 +218,32 @@ class Formulas:
 
     def _variable(self, name: str) -> Value:
         value = self.variables.get(name)
+        if self._is_step_size(name, value):
+            self.variables.is_program = True
+            self.variables.notes[f"{name} is taken to be the step size, and so as 1."] = None
+            return integer(1)
         if isinstance(value, Failure):
             raise Unreadable(value)
         if value is not None:
             return value
         if name == "end" and self._last:
             return integer(self._last[-1])
-        if (last := re.split(r"\.|::", name)[-1]) in _CONSTANTS:
-            return Number(_CONSTANTS[last])
-        if STEPS.fullmatch(name) and self.tokens.sign(self._at - 2) != "/" and not self._last:
-            self.variables.is_program = True
-            return integer(1)
+        if last_part(name) in _CONSTANTS:
+            return Number(_CONSTANTS[last_part(name)])
         cause = f"{brief(name)} is neither a number nor a known name"
         raise Unreadable(Failure(self.tokens[self._at - 1].line, cause, name))
+
+    def _is_step_size(self, name: str, value: Value | None) -> bool:
+        """A factor such as dt, unless it has a value that could be a coefficient's."""
+        before, after = self.tokens[self._at - 2], self.tokens.sign(self._at)
+        is_factor = before.text == "*" or (
+            before.kind == "number" and not self.tokens[self._at - 1].first
+        )
+        if not (STEPS.fullmatch(name) and (is_factor or after in ("*", "/"))) or before.text == "/":
+            return False
+        if isinstance(value, Number):
+            return bool(re.fullmatch(r"0?\.(?:1|0[0-9]{1,3})|[0-9.]{1,3}e-[0-9]", value.text))
+        return not isinstance(value, Vector)
 
     def _named(self, name: str) -> Value:
         opens = self._sign() in OPENING and self._at in self.tokens.partner
@@ -256,7 +251,8 @@ class Formulas:
         is_list = isinstance(self.variables.get(name), Vector)
         if name not in self.variables and owner in self.variables:
             return self._member(self._variable(owner), member)
-        if not opens or is_list or (name in self.variables and not known_function(name)):
+        is_known = name in self.variables or name in _CONSTANTS
+        if not opens or is_list or (is_known and not known_function(name)):
             return self._variable(name)
         start, self._at = self._at + 1, self.tokens.after(self._at)
         if name == "CRootOf":
@@ -268,28 +264,26 @@ class Formulas:
     def _arguments(self, start: int, end: int) -> list[Value]:
         """Without keywords, and without the names of types."""
         tokens, values = self.tokens, []
+        if any(tokens[n].text == "for" for n in tokens.outer(start, end)):
+            return [self.sequence(start, end, "(")]
         for m, n in tokens.split(start, end, ","):
             is_type = (
-                n - m == 1 and tokens[m].kind == "name" and tokens[m].text not in self.variables
+                n - m == 1 and names_type(tokens[m].text) and tokens[m].text not in self.variables
             )
-            if m < n and tokens.sign(m + 1) != "=" and not (is_type and self._is_type(m)):
+            if m < n and tokens.sign(m + 1) != "=" and not is_type:
                 values.append(self.attempt(m + (tokens.sign(m) == "*"), n))
         return values
 
-    def _is_type(self, n: int) -> bool:
-        name = self.tokens[n].text
-        return is_conversion(name) or bool(re.fullmatch(r"(?i)\w?[dqwsr][pk]|undef|\w*type", name))
-
     def _called(self, name: str, start: int, end: int) -> Value:
         function, bracket = known_function(name), self.tokens.sign(start - 1)
-        if function is None and bracket != "(" and is_conversion(name) and name != "N":
-            if not name.startswith("Set"):  # Julia's T[1, 2], or C++'s Real{1}
-                return self.sequence(start, end, bracket)
-        words = [self.tokens[n].text for n in self.tokens.outer(start, end)]
-        is_generator = "for" in words
-        arguments = (
-            [self.sequence(start, end, "(")] if is_generator else self._arguments(start, end)
-        )
+        if (
+            function is None
+            and bracket != "("
+            and is_conversion(name)
+            and not re.match("N$|Set", name)
+        ):
+            return self.sequence(start, end, bracket)  # Julia's T[1, 2], or C++'s Real{1}
+        arguments = self._arguments(start, end)
         for x in arguments:
             if isinstance(x, Failure) and (function or is_conversion(name)):
                 raise Unreadable(x)
@@ -298,12 +292,8 @@ class Formulas:
             value = function(arguments)
             return self._with_sources(value, start, end) if isinstance(value, Vector) else value
         self.variables.is_program = True
-        if is_conversion(name) and 1 <= len(arguments) <= 2 and not isinstance(arguments[0], str):
-            if len(arguments) == 1 or as_number(arguments[1]).value.is_Integer:
-                return arguments[0]
-        if len(arguments) == 1 and isinstance(x := arguments[0], Number) and "." in x.text:
-            self.variables.notes[f"{name}(...) is taken to leave its number as it is."] = None
-            return x
+        if (same := converted(name, arguments, self.variables.notes)) is not None:
+            return same
         cause = f"{brief(name)} is not a known function or list"
         raise Unreadable(Failure(self.tokens[start].line, cause, name))
 

@@ -20,6 +20,7 @@ Arguments = Sequence[Value]
 _CONVERSION = re.compile(
     r"(?i).*(?:real|float|double|const|literal|scalar|value|decimal|cast|convert|prec).*"
     r"|big|mpf|mpc|mpfr|mpq|dble|quad|n|evalf|vpa|sym|sympify|s|t|t[0-9]|f32|f64|from|from_f64|new"
+    r"|map|strto\w+|atof|stold|stod"
     r"|parse|unwrap|into|oftype|integer|bigint|num|dd|qd|\w+_[ct]|copy|clone|transpose|tolist|astype"
 )
 _LISTS = re.compile(
@@ -49,6 +50,29 @@ def is_conversion(path: str) -> bool:
     return bool(_CONVERSION.fullmatch(re.split(r"\.|::", path)[-1]))
 
 
+def names_type(name: str) -> bool:
+    return is_conversion(name) or bool(re.fullmatch(r"(?i)\w?[dqwsr][pk]|undef|null|\w*type", name))
+
+
+def converted(name: str, arguments: Arguments, notes: dict[str, None]) -> Value | None:
+    """The argument of a cast, with a precision or without; None if the call is none."""
+    if not arguments or len(arguments) > 2 or isinstance(first := arguments[0], str):
+        return None
+    if is_conversion(name):
+        is_part = (
+            name.lower().endswith("real") and isinstance(first, Number) and first.value.has(sp.I)
+        )
+        has_precision = len(arguments) == 1 or as_number(arguments[1]).value.is_Integer
+        return first if has_precision and not is_part else None
+    is_literal = len(arguments) == 1 and isinstance(first, Number) and "." in first.text
+    if not is_literal or re.search(
+        "(?i)abs|round|floor|ceil|int|neg|sign|half|inv|sq|min|max", name
+    ):
+        return None
+    notes[f"{name}(...) is taken to leave its number as it is."] = None
+    return first
+
+
 def _each(formula: str, arguments: Arguments) -> Value:
     return mapped(partial(computed, formula), _only(arguments))
 
@@ -67,9 +91,9 @@ def _binary(formula: str, arguments: Arguments) -> Value:
 
 def _listed(name: str, arguments: Arguments) -> Vector:
     is_array = bool(re.search("array$|tensor|vector|matrix", name))
-    if arguments and isinstance(arguments[0], Vector):
-        if not all(isinstance(x, Vector) for x in arguments[1:]) or len(arguments) == 1:
-            return replace(arguments[0], is_array=is_array, is_pair=False)
+    are_rows = len(arguments) > 1 and all(isinstance(x, Vector) for x in arguments)
+    if arguments and isinstance(arguments[0], Vector) and not are_rows:
+        return replace(arguments[0], is_array=is_array, is_pair=False)
     if len(arguments) == 1 and isinstance(arguments[0], Number) and arguments[0].value.is_Integer:
         return _zeros(arguments)
     return vector(arguments, is_array)

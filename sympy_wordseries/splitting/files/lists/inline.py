@@ -9,8 +9,7 @@ from .functions import is_conversion, known_function
 from .numbers import Number, computed, integer
 from .targets import target_at
 from .tokens import OPENING, Tokens
-from .variables import Variable
-from .vectors import Failure, Value, Vector, flattened, vector
+from .vectors import Failure, Vector, flattened, vector
 
 _OPTIONS = re.compile(r"(?i)dtype|kind|axis|prec\w*|dps|dim|order|like|requires_grad|device")
 
@@ -60,9 +59,10 @@ def bare_list_at(formulas: Formulas, at: int) -> Vector | None:
         return None
     if fractions < (2 if is_call else 1 - (before.text == "return" or tokens.sign(at) == "[")):
         return None
-    if tokens.sign(at) != "[" and any(_has_list(tokens, *x) for x in _fields(tokens, at)):
-        if is_call or not all(tokens.sign(m) in OPENING for m, n in _fields(tokens, at) if m < n):
-            return None
+    fields = [x for x in _fields(tokens, at) if x[0] < x[1]]
+    is_record = is_call or not all(tokens.sign(m) in OPENING for m, _ in fields)
+    if tokens.sign(at) != "[" and is_record and any(_has_list(tokens, *x) for x in fields):
+        return None
     value = formulas.attempt(at, end + 1)
     if not isinstance(value, Vector) or (is_call and tokens.sign(at) == "[" and not fractions):
         return None
@@ -72,7 +72,7 @@ def bare_list_at(formulas: Formulas, at: int) -> Vector | None:
     return value if len(items) > 1 and 4 * failures <= len(items) and not is_named else None
 
 
-def mutation_at(formulas: Formulas, at: int) -> tuple[Variable, Value] | None:
+def mutation_at(formulas: Formulas, at: int) -> tuple[str, Vector] | None:
     """The list that a call such as a.append(x) or reverse!(a) changes, and its new value."""
     tokens = formulas.tokens
     owner, _, verb = tokens[at].text.rstrip("!").rpartition(".")
@@ -80,19 +80,19 @@ def mutation_at(formulas: Formulas, at: int) -> tuple[Variable, Value] | None:
         return None
     if at + 1 not in tokens.partner or not (owner or tokens[at].text.endswith("!")):
         return None
-    fields = [(m, n) for m, n in _fields(tokens, at + 1) if m < n]
-    variable = formulas.variables.find(owner or tokens[at + 2].text)
-    if variable is None or not isinstance(variable.value, Vector):
+    name, fields = owner or tokens[at + 2].text, [x for x in _fields(tokens, at + 1) if x[0] < x[1]]
+    old, added = formulas.variables.get(name), [formulas.entry(*x) for x in fields[not owner :]]
+    if not isinstance(old, Vector) and (old is not None or verb != "push_back"):
         return None
-    items, added = list(variable.value.items), [formulas.entry(*x) for x in fields[not owner :]]
+    items = list(old.items) if isinstance(old, Vector) else []
     place = len(items)
     if verb == "insert" and added:
         index = added.pop(0)
-        if not (isinstance(index, Number) and index.value.is_Integer):
+        if not (isinstance(index, Number) and index.value.is_Integer and abs(index.value) < 9999):
             return None
         place = int(index.value)
     items[place:place] = added if verb == "append" and owner else flattened(*added)
-    return variable, vector(items[::-1] if verb == "reverse" else items)
+    return name, vector(items[::-1] if verb == "reverse" else items)
 
 
 def step_of(formulas: Formulas, start: int, end: int) -> Number | None:
@@ -102,10 +102,11 @@ def step_of(formulas: Formulas, start: int, end: int) -> Number | None:
         if any(x.kind == "name" and STEPS.fullmatch(x.text) for x in tokens.items[first:last]):
             if any(tokens.sign(n) in ("+", "-") for n in tokens.outer(first, last)[1:]):
                 return None
-            weight = integer(1)
+            weight, notes = integer(1), dict(formulas.variables.notes)
             for m, n in tokens.split(first, last, "*"):
                 factor = formulas.attempt(m, n)
                 if isinstance(factor, Number):
                     weight = computed("x*y", weight, factor)
+            formulas.variables.notes = notes
             return weight.sourced(tokens.spelled(first, last), tokens[first].line)
     return None

@@ -24,6 +24,11 @@ _RULES = [
         (rf"(?<!\\){_SPACE}", " "),
         (r"\{([-+,.])\}", r"\1"),
         (r"\{\}", ""),
+        (r"\^\{[(\[]\w{1,6}[)\]]\}", ""),  # the number of a method or of a stage
+        (
+            r"(?<==)( *)\\(?:bar|overline)\{([^=]{1,20}?)\}(_\{?[0-9]+\}?)?(?=[ ,.$&\\]|$)",
+            r"\1conj(\2\3)",
+        ),
         (r"\\(hat|tilde|bar|widehat|overline) ?(?:\{\\?(\w{1,9})\}|\\?([a-z]+))", r"\2\3\1"),
         (rf"\\(?:math\w{{2,4}}|text\w{{0,2}}|mbox|num|numprint|boldsymbol|emph){_GROUP}", r"\1"),
         (r"\\(?:times|cdot)(?![a-z])", "*"),
@@ -36,7 +41,7 @@ _RULES = [
 ]
 _NESTED = [
     (re.compile(rf"\\[tdcs]?(?:nice)?frac{_ARGUMENT}{_ARGUMENT}"), r"((\1\2)/(\3\4))"),
-    (re.compile(rf"\\sqrt\[([0-9])\]{_ARGUMENT}"), r"((\2\3)^(1/\1))"),
+    (re.compile(rf"\\sqrt\[\{{?([0-9])\}}?\]{_ARGUMENT}"), r"((\2\3)^(1/\1))"),
     (re.compile(rf"\\sqrt{_ARGUMENT}"), r"(sqrt(\1\2))"),
     (re.compile(rf"\^{_GROUP}"), r"^(\1)"),
 ]

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ....errors import LimitError, WordSeriesError
-from .numbers import Number
+from ....scalars.floating import evaluate
+from .numbers import Number, Source
 
 MAX_ENTRIES = 5000
 COLUMNS = frozenset(
@@ -46,6 +47,19 @@ class NumberList:
     is_scalar: bool = False
     is_column: bool = False
 
+    @property
+    def is_void(self) -> bool:
+        """It is something else in the program that happens to have a coefficient's name."""
+        return bool(self.error) and not self.has_decimals
+
+    @property
+    def sources(self) -> set[Source]:
+        return {source for x in self.entries for source in x.slopes}
+
+    @property
+    def values(self) -> list[complex]:
+        return [complex(evaluate(x.value, 53)) for x in self.entries]
+
 
 class Skipped(NamedTuple):
     """A statement that was not followed, and the variables that it mentions."""
@@ -69,6 +83,7 @@ class Sheet:
     opening: str = ""  # why a new sheet starts here
     plain: bool = True  # a bare table, as opposed to a piece of a program with its own convention
     skipped: list[Skipped] = field(default_factory=list)
+    divisions: list[tuple[int, str]] = field(default_factory=list)  # such as 1/2 in C, by line
     notes: list[str] = field(default_factory=list)
 
 

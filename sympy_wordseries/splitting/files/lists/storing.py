@@ -57,7 +57,11 @@ def store_entries(
 ) -> None:
     """Put a value under the target's subscripts."""
     tokens, line = formulas.tokens, formulas.tokens[target.start - 1].line
-    if not isinstance(variable.value, Vector):
+    if (
+        not isinstance(variable.value, Vector)
+        or not variable.lines
+        and any(isinstance(x, Failure) for x in variable.value.items[:1])
+    ):
         is_zero = isinstance(variable.value, Number) and bool(variable.value.value.is_zero)
         variable.value = Vector(is_array=True, is_filled=is_zero)
     whole = variable.value = replace(variable.value, items=list(variable.value.items))

@@ -81,6 +81,11 @@ class Tokens:
     def spelled(self, start: int, end: int) -> str:
         return "".join(" " * x.spaced + x.text for x in self.items[start:end][:200]).strip()
 
+    def has_decimals(self, start: int, end: int) -> bool:
+        """Whether a stretch has a rounded number."""
+        numbers = (x.text for x in self.items[start:end] if x.kind == "number")
+        return any(re.search(r"\.[0-9]{4}", x) for x in numbers)
+
     def _add(self, line: str, number: int) -> None:
         for match in _TOKEN.finditer(line):
             check_count(len(self.items), "words and signs", 20 * MAX_ENTRIES)
@@ -124,7 +129,6 @@ class Tokens:
                 stack.append(n)
                 if len(stack) > 200:
                     raise WordSeriesError(f"line {self[n].line}: it is nested absurdly deep.")
-            elif self.sign(n) in CLOSING and stack:
-                if OPENING.index(self.sign(stack[-1])) == CLOSING.index(self.sign(n)):
-                    partner[stack.pop()] = n
+            elif stack and self.sign(n) == CLOSING[OPENING.index(self.sign(stack[-1]))]:
+                partner[stack.pop()] = n
         return partner

@@ -19,6 +19,7 @@ class Variable:
     brackets: str = ""  # those of its subscripts, if its entries were given one by one
     lines: dict[int, int] = field(default_factory=dict)  # where each such entry was given
     was_read: bool = False
+    was_changed: bool = False
     has_decimals: bool = False
 
 
@@ -27,6 +28,7 @@ class Variables:
 
     def __init__(self, base: int | None) -> None:
         self.base, self.work, self.is_program = base, 0, False
+        self.has_own_names = False  # a, b or gamma has been given
         self.current: dict[str, Variable] = {}
         self.earlier: dict[str, Variable] = {}
         self.counters: dict[str, Value] = {}
@@ -81,10 +83,6 @@ class Variables:
             raise WordSeriesError(
                 f"{name}[...] may count from 0 or from 1. Write {name}1 for the first entry"
             )
-
-
-def position(index: int, base: int, length: int) -> int:
-    return index + length if index < 0 else index - base
 
 
 def name_key(name: str) -> str:

@@ -21,7 +21,7 @@ from .conventions import (
     readings,
 )
 from .layouts import Table
-from .matching import Matcher, Published
+from .matching import Match, Matcher, Published
 from .screening import Candidate, Screen, candidate
 from .typos import find_typos
 
@@ -38,11 +38,11 @@ class Choice:
         self.table, self.screen = table, Screen(table, tolerance)
         self.matcher = Matcher(self.screen, catalogue)
         self.written = candidate(table, as_written(table))
-        self.is_fixed = wanted is not None
+        self.is_asked_for = wanted is not None
         if wanted is not None:
             self.taken = self._asked_for(named_reading(wanted))
         elif table.plain and self.written and self.screen.proven([self.written]):
-            self.taken, self.is_fixed = self.written, True
+            self.taken = self.written
         else:
             self.taken = self._best(self.candidates)
 
@@ -81,30 +81,40 @@ class Choice:
         screen = self.screen
         leaders = self._leaders(screen.proven(candidates))
         order = screen.orders([leaders[0].values], leaders[0].parts, deepest=3)[0] if leaders else 0
-        if order == 3 or (order == 2 and self.matcher.nearest(leaders)):
+        if order == 3 or (order == 2 and any(not x.changes for x in self.matcher.nearest(leaders))):
             return self._by_name(leaders)
         # A mistyped table shows its reading by what it nearly is.
         matches = self.matcher.nearest(candidates)
+        if self.table.is_loose and not or_first:
+            return self._of_loose_numbers(matches)
         if matches and not (leaders and len(matches[0].published.flows) <= 3):
             return self._by_name([x.candidate for x in matches])
-        if typos := [
-            x for x in find_typos(screen, candidates) if x.is_telling and x.order > order + 1
-        ]:
-            best = self._leaders(
-                [
-                    replace(x.candidate, slots=x.mended)
-                    for x in typos
-                    if x.slip or not any(y.slip for y in typos)
-                ]
-            )
-            return self._by_name([x for x in candidates if x.reading in {y.reading for y in best}])
-        if leaders:
-            return self._by_name(leaders)
-        if or_first or self.written:
-            return candidates[0]
+        if found := self._by_typo(candidates, order):
+            return found
+        if leaders or or_first or self.written:
+            return self._by_name(leaders) if leaders else candidates[0]
         raise WordSeriesError(
-            f"no reading gives a method of {self._lengths()}. Is an entry missing? If it is half of "
-            "a symmetric table, say so with --reading half."
+            f"no reading gives a method of {self._lengths()}. Is an entry missing? If it is half "
+            "of a symmetric table, say so with --reading half."
+        )
+
+    def _by_typo(self, candidates: list[Candidate], order: int) -> Candidate | None:
+        typos = [x for x in find_typos(self.screen, candidates) if x.is_telling]
+        best = max((x.order for x in typos), default=0)
+        typos = [x for x in typos if x.order == best > order + 1]
+        slips = [x for x in typos if x.slip] or typos
+        leaders = self._leaders([replace(x.candidate, slots=x.mended) for x in slips])
+        chosen = [x for x in candidates if x.reading in {y.reading for y in leaders}]
+        return self._by_name(chosen) if chosen else None
+
+    def _of_loose_numbers(self, matches: list[Match]) -> Candidate:
+        """Their order in the text is no evidence, so no typo is looked for."""
+        if matches and not matches[0].changes:
+            return self._by_name([x.candidate for x in matches])
+        holder = self.matcher.holder_of(self.table.values)
+        raise WordSeriesError(
+            f"it gives {self.table.names}, but not how a step uses them. Add the lists, or the "
+            "code of the step." + (f" They are coefficients of {holder.name}." if holder else "")
         )
 
     def _leaders(self, candidates: list[Candidate]) -> list[Candidate]:

@@ -9,11 +9,10 @@ from typing import TypedDict
 import sympy as sp
 
 from .choosing import Choice, Record, record_of
-from .conventions import HALF, IMPLIED, TWO_IMPLIED
 from .matching import Match
 from .screening import Candidate, entry_error
 from .slips import Change, in_words
-from .typos import Typo, find_faint_typos, find_typos, polished
+from .typos import Typo, find_faint_typos, find_typos, nearly_met_order, polished
 
 Order = Callable[[Record, str], int | None]  # of a method, for a kind of problem
 
@@ -56,7 +55,7 @@ def findings_of(choice: Choice, order_of: Order) -> Findings:
     inquiry.add_match(found)
     if not found["corrections"]:
         inquiry.add_typos(found)
-    found["notes"] += inquiry.doubts(found) + choice.table.notes
+    found["notes"] += inquiry.on_digits(found) + inquiry.on_low_order(found) + choice.table.notes
     return found
 
 
@@ -134,7 +133,7 @@ class _Inquiry:
         if differences:
             labels = in_words([label for x in match.changes for label in x.spot.labels])
             sentence += f", but for {labels}: {'; '.join(differences)}"
-        return sentence[0].upper() + sentence[1:] + "."
+        return _sentence(sentence)
 
     def _correction(self, change: Change, right: str) -> Correction:
         lines = list(dict.fromkeys(x for x in change.spot.lines if x))
@@ -142,40 +141,36 @@ class _Inquiry:
             entries=list(change.spot.labels), lines=lines, found=change.spot.text, expected=right
         )
 
-    @cached_property
-    def screened_order(self) -> int:
-        return self.screen.orders([self.taken.values], self.taken.parts)[0]
-
     def _suspects(self) -> list[Typo]:
-        if self.screened_order > self.order + 1:
-            return find_faint_typos(self.screen, self.taken, self.screened_order)
+        if self.is_complete:
+            return []
+        if nearly_met_order(self.taken) > self.order + 1:
+            return find_faint_typos(self.screen, self.taken)
         own = find_typos(self.screen, [self.taken])
-        if any(x.is_telling and x.order > 2 for x in own) or self.order > 2:
+        if self.order > 2 or any(x.is_telling and x.order > 2 for x in own):
             return own
-        others = [
-            x
-            for x in find_typos(self.screen, self.choice.candidates)
-            if x.is_telling and x.order > 2
-        ]
-        cheapest = min(others, key=lambda x: x.candidate.reading.price, default=None)
-        return [x for x in others if cheapest and x.candidate is cheapest.candidate] or own
+        every = find_typos(self.screen, self.choice.candidates)
+        others = [x for x in every if x.is_telling and x.order > 2]
+        best = min(others, key=lambda x: (-x.order, x.candidate.reading.price), default=None)
+        return [x for x in others if best and x.candidate is best.candidate] or own
 
     def add_typos(self, found: Findings) -> None:
-        suspects = [] if self.is_complete else self._suspects()
+        suspects = self._suspects()
         suspects = [x for x in suspects if x.slip] or suspects
-        if len(suspects) > 6 or (
-            len(suspects) > 1 and suspects[0].order < 3 and not suspects[0].slip
-        ):
+        if len(suspects) > 6:
             return  # any of them would do, so none is the culprit
         mended = [(x, self._order_with(x)) for x in (polished(self.screen, x) for x in suspects)]
         best = max((order for _, order in mended), default=0)
         typos = [x for x, order in mended if order == best >= self.order + 2]
-        typos = [x for x in typos if x.slip] or typos[: len(typos) * (len(typos) == 1 or best > 4)]
-        for typo in typos:
+        for typo in [x for x in typos if x.slip] or (typos if len(typos) == 1 or best > 4 else []):
             spot, right = typo.change.spot, typo.slip or typo.change.written()
             followers = ", and the entries that follow from it worked out anew" * spot.has_followers
-            sentence = f"{self._under(typo.candidate)}with {right} in place of {spot.text} for {spot}{followers}, the order is {best}."
-            found["notes"].append(sentence[0].upper() + sentence[1:])
+            found["notes"].append(
+                _sentence(
+                    f"{self._under(typo.candidate)}with {right} in place of {spot.text} for "
+                    f"{spot}{followers}, the order is {best}"
+                )
+            )
             found["corrections"].append(self._correction(typo.change, right))
 
     def _order_with(self, typo: Typo) -> int:
@@ -192,47 +187,41 @@ class _Inquiry:
         record = record_of(self.table, typo.candidate.reading, values)
         return self.order_of(record | {"digits": self.table.places or 14}, "general") or 0
 
-    def doubts(self, found: Findings) -> list[str]:
-        notes, table = [], self.table
+    def on_digits(self, found: Findings) -> list[str]:
+        table = self.table
         if digits := table.binary_digits:
             kind = "doubles" if digits > 7 else "single-precision numbers"
-            notes.append(
+            return [
                 f"The entries are {kind} printed to more digits than they have; {digits} count."
-            )
-        if found["corrections"]:
-            return notes
-        if self.screened_order > self.order and (table.places or 0) > 14:
-            order = (
-                self.order_of(record_of(table, self.taken.reading) | {"digits": 14}, "general") or 0
-            )
-            notes += [
-                f"If only 14 of the {table.places} decimals are right, the order is {order}."
-            ] * (order > self.order)
-        shared = (
-            None
-            if found["published"] or self.order > 2
-            else self.choice.matcher.sharing(self.taken)
-        )
-        if shared:
-            published, common, total = shared
-            notes.append(
-                f"It has {common} of the {total} coefficients of {published.name}, but another number of stages. Is an entry missing, doubled or merged?"
-            )
-        is_forced = any(x in self.taken.reading for x in (IMPLIED, TWO_IMPLIED))
+            ]
         if (
-            is_forced
-            and self.order < 3
-            and not found["published"]
-            and self.taken not in self.choice.proven
+            found["corrections"]
+            or (table.places or 0) < 15
+            or nearly_met_order(self.taken) <= self.order
         ):
-            notes.append(
-                "Any numbers have order 2 under this reading, so that order proves nothing."
-            )
-        elif (
-            not (self.order or found["published"] or found["other_readings"] or shared)
-            and HALF not in self.taken.reading
-        ):
-            notes.append(
-                "No other reading does better. If this is half of a symmetric method of order 2 without its middle, say so with --reading half."
-            )
-        return notes
+            return []
+        order = self.order_of(record_of(table, self.taken.reading) | {"digits": 14}, "general") or 0
+        note = f"If only 14 of the {table.places} decimals are right, the order is {order}."
+        return [note] * (order > self.order)
+
+    def on_low_order(self, found: Findings) -> list[str]:
+        if self.order > 2 or found["published"] or found["corrections"]:
+            return []
+        if shared := self.choice.matcher.sharing(self.taken):
+            published, common, total = shared
+            return [
+                f"It has {common} of the {total} coefficients of {published.name}, but another "
+                "number of stages. Is an entry missing, doubled or merged?"
+            ]
+        if self.taken.reading.forces_sums and self.taken not in self.choice.proven:
+            return ["This reading gives any numbers that order, so it proves nothing."]
+        if self.order or found["other_readings"] or self.choice.is_asked_for:
+            return []
+        return [
+            "No other reading is borne out. If this is half of a symmetric method of order 2, "
+            "without its middle, say so with --reading half."
+        ]
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:] + "."

@@ -31,6 +31,7 @@ class Table:
     options: dict[str, object] = field(default_factory=dict)
     plain: bool = False  # in this package's own names and spelling, and so in its convention
     named: bool = False  # its names tell which part is A
+    is_loose: bool = False  # numbers with a name each, whose order may mean nothing
     opening: str = ""
     notes: list[str] = field(default_factory=list)
     doubt: WordSeriesError | None = None
@@ -39,7 +40,7 @@ class Table:
     def every_list(self) -> list[NumberList]:
         return [*self.lists.values(), *(self.pre.every_list if self.pre else ())]
 
-    @cached_property
+    @property
     def entries(self) -> list[Number]:
         return [x for found in self.every_list for x in found.entries]
 
@@ -59,9 +60,18 @@ class Table:
     def error(self) -> WordSeriesError | None:
         return next((x.error for x in self.every_list if x.error), self.doubt)
 
-    @cached_property
+    @property
     def sources(self) -> list[Source]:
         return list(dict.fromkeys(source for x in self.entries for source in x.slopes))
+
+    def set_options(self, options: dict[str, object]) -> None:
+        self.options = options
+        vars(self).pop("places", None)
+
+    def add_processor(self, processor: Table) -> None:
+        self.pre = processor
+        for name in ("values", "binary_digits", "places"):
+            vars(self).pop(name, None)
 
     @cached_property
     def values(self) -> list[complex]:

@@ -60,13 +60,15 @@ class Match:
     form: str
     changes: tuple[Change, ...]
 
-    @property
-    def distance(self) -> tuple[int, int, int]:
+    @cached_property
+    def distance(self) -> tuple[int, int, bool, int]:
         """Of two editions of one method, that with more digits tells more."""
         digits = min(self.published.digits or 9999, self.candidate.table.places or 9999)
         coarse = {x.spot.text for x in self.changes if abs(x.shift) > 1e-11}
         size = sum(float(abs(x.shift)) for x in self.changes)
-        return len(coarse), -digits, round(2 * math.log2(size + 1e-11))
+        error = entry_error(digits if digits < 9999 else None) + 1e-15
+        is_slip = len(coarse) != 1 or any(x.as_slip(error) for x in self.changes)
+        return len(coarse), -digits, not is_slip, round(2 * math.log2(size + 1e-11))
 
 
 class Matcher:
@@ -122,8 +124,15 @@ class Matcher:
                         yield Match(candidate, published, form, changes)
                     break
 
+    def holder_of(self, values: Sequence[complex]) -> Published | None:
+        """A method that has all these numbers among its coefficients."""
+        found = (
+            x for x in self.catalogue() if all(abs(x.forms[""] - y).min() < 1e-9 for y in values)
+        )
+        return next(found, None)
+
     def sharing(self, candidate: Candidate) -> tuple[Published, int, int] | None:
-        """A method with another number of flows that has most of these; how many, and of how many."""
+        """A longer or shorter method that has most of these flows; how many, and of how many."""
 
         def keys(values: Array) -> Counter[str]:
             return Counter(f"{x:.5f}" for x in values.tolist() if x)

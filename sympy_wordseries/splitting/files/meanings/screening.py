@@ -14,7 +14,7 @@ from ....scalars.numbers import Scalar
 from ...theory.residuals import Conditions, Theory
 from ...theory.sweep import GradientFlow, Kind, PlainFlow
 from ...theory.verdicts import trusted_error
-from .conventions import HALF, STRANG, Arrangement, Reading, Stage
+from .conventions import HALF, STRANG, Arrangement, Reading, Stage, readings
 from .layouts import Table
 
 if TYPE_CHECKING:
@@ -210,3 +210,12 @@ class Screen:
             is_gain = holds.any(0) | (abs(third.sum(0)) <= limit) if limit < 1e-5 else holds.all(0)
             found |= {x for x, gains in zip(forced, is_gain, strict=True) if gains}
         return [x for x in candidates if x in found]
+
+
+def is_proven(table: Table, order: int = 1) -> bool:
+    """Whether some reading makes of a table, by more than force, a method of this order."""
+    if table.error:
+        return False
+    screen = Screen(table, None)
+    found = screen.proven([x for reading in readings(table) if (x := candidate(table, reading))])
+    return order in screen.orders_of(found, deepest=order)

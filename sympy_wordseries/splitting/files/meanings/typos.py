@@ -44,29 +44,28 @@ class Typo:
 
 
 def find_typos(screen: Screen, candidates: Sequence[Candidate]) -> list[Typo]:
-    """The changes that give the highest order, if that is at least two above what they mend."""
+    """For each candidate, the changes that raise its order most, if they raise it by two."""
     import numpy as np
 
-    if (
-        len(screen.table.entries) > MAX_SEARCHED
-        or not candidates
-        or not (spots := _spots_of(candidates))
-    ):
+    is_searched = candidates and len(screen.table.entries) <= MAX_SEARCHED
+    if not (spots := _spots_of(candidates) if is_searched else []):
         return []
-    slopes = np.array([x.slopes for x in spots], float).T
-    typos: list[Typo] = []
+    slopes, typos = np.array([x.slopes for x in spots], float).T, list[Typo]()
+    before = dict(zip(candidates, screen.orders_of(candidates, deepest=3), strict=True))
     for parts in {x.parts for x in candidates}:
-        group = [x for x in candidates if x.parts == parts]
-        before = dict(
-            zip(group, screen.orders([x.values for x in group], parts, deepest=3), strict=True)
-        )
-        trials = _trials(screen, [x for x in group if before[x] < 3], slopes)
+        group = [x for x in candidates if x.parts == parts and before[x] < 3]
         # To make an entry zero is to find a shorter method in the table, not to mend it.
-        trials = [x for x in trials if abs(complex(spots[x[1]].value) + x[3]) > 1e-9]
+        trials = [
+            x
+            for x in _trials(screen, group, slopes)
+            if abs(complex(spots[x[1]].value) + x[3]) > 1e-9
+        ]
         after = screen.orders([x.values + t * move for x, _, move, t in trials], parts)
-        best = max(after, default=0)
+        best = {x[0]: n for n, x in sorted(zip(after, trials, strict=True), key=lambda x: x[0])}
         for (x, n, _, shift), order in zip(trials, after, strict=True):
-            if order == best >= before[x] + 2:
+            if order == best[x] >= before[x] + 2 and (
+                order > 2 or len(candidates) == 1 or not x.reading.forces_sums
+            ):
                 change = Change(spots[n], context_with(80).mpmathify(shift), 14)
                 typos.append(
                     Typo(x, change, order, change.as_slip(30 * screen.entry_error + 1e-13))
@@ -164,13 +163,24 @@ def _roots(cubics: Array, limit: float) -> list[complex]:
     return list(np.roots(np.where(abs(failing[0]) > 1e-12, failing[0], 0)).astype(complex).tolist())
 
 
-def find_faint_typos(screen: Screen, candidate: Candidate, order: int) -> list[Typo]:
-    """The same for a table that meets the conditions up to `order` nearly, but not to its digits."""
+def nearly_met_order(candidate: Candidate) -> int:
+    """The order up to which the residuals are all small, and of much the same size."""
+    column, floor = candidate.values[:, None], 1e-14
+    for order in range(1, 8 if candidate.parts == 2 else 5):
+        size = abs(residuals(column, candidate.parts, order)).max()
+        if size > (1e-7 if order <= 3 else 300 * floor):
+            return order - 1
+        floor = max(floor, size) if order <= 3 else floor
+    return order
+
+
+def find_faint_typos(screen: Screen, candidate: Candidate) -> list[Typo]:
+    """As `find_typos`, for a mistake too small for doubles to tell one entry from another."""
     import numpy as np
 
-    if len(screen.table.entries) > MAX_SEARCHED:
+    if len(screen.table.entries) > MAX_SEARCHED or (order := nearly_met_order(candidate)) < 2:
         return []
-    fit, spots = _Fit(screen, candidate, min(order, 7)), _spots_of([candidate])
+    fit, spots = _Fit(screen, candidate, order), _spots_of([candidate])
     errors = np.array([complex(x) for x in fit.residuals(None, 0)])
     typos = []
     for spot, slope in zip(spots, fit.slopes(spots, 0).T, strict=True):
