@@ -8,7 +8,7 @@ from ...errors import WordSeriesError, brief
 from .lists.columns import read_columns
 from .lists.records import read_json
 from .lists.remarks import Text, without_remarks
-from .lists.sheets import Sheet, check_count
+from .lists.sheets import MAX_LISTS, Sheet, check_count
 from .lists.statements import read_statements
 from .meanings.grouping import finish, tables_of
 from .meanings.layouts import Table
@@ -67,7 +67,7 @@ def _from_text(text: Text, wanted: str | int | None) -> Table:
 
 
 def _chosen(sheets: list[Sheet], text: Text, wanted: str | int | None) -> Table:
-    check_count(sum(len(x.lists) for x in sheets), "lists", 1000)
+    check_count(sum(len(x.lists) for x in sheets), "lists", MAX_LISTS)
     for sheet in sheets:
         check_count(sum(len(x.entries) for x in sheet.lists))
     table = (

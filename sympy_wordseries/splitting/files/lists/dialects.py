@@ -17,6 +17,7 @@ _TYPE = (
 _SHARED = [
     (r"(?m)(?:(?<=[\s,;\[])\.\.\.|(?<=[^\\])\\|(?<!&)&)[ \t]*\n(?:[ \t]*&(?![ ]*=))?", JOIN + "\n"),
     (r"\n {5}[&$*+>1-9](?= {2,}[-+.0-9]|(?<=[&$>]))", JOIN + "\n      "),
+    (r"(?m)(\.[0-9]{2,4000})[ \t]*\n[ \t]*([0-9]{2,})[ \t]*$", r"\1\2\n"),  # a number that wraps
     (r"(?i)\.(?:eq|ne|lt|le|gt|ge|and|or)\.", " == "),
     (r"\(/(?!\))", "["),
     (r"/\)", "]"),
@@ -129,7 +130,8 @@ def _with_points(code: str, text: Text) -> str:
         values = re.sub(r"^[A-Za-z]{1,5}[ ,;:\t]+", "", values)
         if re.fullmatch(r"[-+01,\[\](){}]*", values):
             continue
-        if re.fullmatch(r"[-+]?[0-9]+(?:,[-+]?[0-9]+)+", values) and not _is_stage(line, lines):
+        is_one = _is_stage(line, lines) or (line.strip() == values and values.count(",") == 1)
+        if re.fullmatch(r"[-+]?[0-9]+(?:,[-+]?[0-9]+)+", values) and not is_one:
             raise WordSeriesError(
                 f"line {n + 1}: the commas in {brief(text.original[n].strip())} may be decimal "
                 "or may separate entries. Write decimal points."
@@ -141,7 +143,7 @@ def _with_points(code: str, text: Text) -> str:
 def _is_stage(line: str, lines: list[str]) -> bool:
     """A row such as "A 0,5" among others of the same part holds one number."""
     labels = [x.strip()[:2].lower() for x in lines[:200] if x.strip()]
-    return "=" not in line and line.strip()[0].isalpha() and len(set(labels)) < len(labels)
+    return "=" not in line and line.strip()[:1].isalpha() and len(set(labels)) < len(labels)
 
 
 def whole_divisions(text: Text) -> list[tuple[int, str]]:

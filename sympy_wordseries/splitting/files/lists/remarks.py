@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
 from ....errors import WordSeriesError, brief
 from ....text.parsing import plain_signs
-from .sheets import check_count
+from .sheets import MAX_WORDS, check_count
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _TYPESET = str.maketrans(
@@ -49,6 +50,7 @@ def without_remarks(content: str, slashes_divide: bool = True) -> Text:
     content = re.sub("\r\n?", "\n", content)
     text = Text(content.split("\n"))
     check_count(len(text.original), "lines", 50_000)
+    check_count(content.count("//"), "marks //", 20_000)
     content = _BLOCKS.sub(lambda m: "\n" * m[0].count("\n"), content.translate(_INVISIBLE))
     fixed_form = re.search(r"(?im)^ {6,40}(?:data |\w+\([0-9]+\) *=|parameter|subroutine)", content)
     for number, line in enumerate(content.translate(_TYPESET).split("\n"), 1):
@@ -62,6 +64,8 @@ def without_remarks(content: str, slashes_divide: bool = True) -> Text:
         line = _code(line, number, text, slashes_divide)
         text.lines.append(plain_signs(line) if line.strip(" \t,;|\"'") else "")
     check_count(sum(map(bool, text.lines)), "lines")
+    words = re.finditer(r"\w{1,100}|\S| {100}", "\n".join(text.lines))
+    check_count(len(list(itertools.islice(words, MAX_WORDS + 1))), "words and signs", MAX_WORDS)
     return text
 
 
@@ -92,7 +96,9 @@ def _divides(before: str, after: str) -> bool | None:
     if re.search(r"[0-9]$", before) and re.match("[0-9]", after):
         return True
     divisor = _DIVISOR.match(after)
-    if not divisor or not re.search(r"(?:(?<![\w.])(?:[0-9]+|[^\W\d]\w*)|[)\]\"])\s*$", before):
+    if not divisor or not re.search(
+        r"(?:(?<![\w.])(?:[0-9]+|[^\W\d]\w*)|[)\]\"])\s*$", before[-40:]
+    ):
         return False
     unclosed = sum(map(after.count, ")]")) > sum(map(after.count, "(["))
     if unclosed and re.search(r"[(\[]", before):

@@ -11,6 +11,8 @@ from ....scalars.floating import evaluate
 from .numbers import Number, Source
 
 MAX_ENTRIES = 5000
+MAX_LISTS = 1000
+MAX_WORDS = 100_000
 COLUMNS = frozenset(
     f"{prefix}{name}" for prefix in ("", "pre_") for name in ("a", "b", "c", "g", "gamma")
 )

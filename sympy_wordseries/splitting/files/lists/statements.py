@@ -17,7 +17,7 @@ from .inline import bare_list_at, is_container, mutation_at
 from .ledger import Assignment, Ledger
 from .numbers import Number
 from .remarks import Text
-from .sheets import Sheet
+from .sheets import MAX_LISTS, Sheet, check_count
 from .targets import Target, coefficient_name, target_at, value_end
 from .tokens import Tokens
 from .variables import Variables, last_part, name_key, numbered
@@ -54,6 +54,7 @@ class _Scanner:
         digits = longest_decimal(" ".join(x.text for x in self.tokens.items if x.kind == "number"))
         self.formulas = Formulas(self.tokens, self.variables, max(digits, 15))
         self.ledger, self.unrolled = Ledger(text, self.formulas), 0
+        self.nameless: list[str] = []
 
     def sheets(self) -> list[Sheet]:
         self._run(0, len(self.tokens))
@@ -130,7 +131,9 @@ class _Scanner:
 
     def _add_nameless(self, value: Vector, at: int) -> None:
         name = f"the list on line {self.tokens[at].line}"
-        count = sum(x.startswith(name) for x in self.variables.current)
+        count = self.nameless.count(name)
+        self.nameless.append(name)
+        check_count(len(self.nameless), "lists", MAX_LISTS)
         self.ledger.add(name + f" (no. {count + 1})" * bool(count), value, at)
         self.variables.is_program = True
 

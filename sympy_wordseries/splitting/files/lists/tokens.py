@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ....errors import WordSeriesError
 from .dialects import JOIN, Code
-from .sheets import MAX_ENTRIES, check_count
+from .sheets import MAX_ENTRIES, MAX_WORDS, check_count
 
 OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
 _KINDS = ("4", "8", "10", "16")  # of Fortran's reals
@@ -88,7 +88,7 @@ class Tokens:
 
     def _add(self, line: str, number: int) -> None:
         for match in _TOKEN.finditer(line):
-            check_count(len(self.items), "words and signs", 20 * MAX_ENTRIES)
+            check_count(len(self.items), "words and signs", MAX_WORDS)
             kind = match.lastgroup or "sign"
             text, column = match[kind], match.start()
             place = (

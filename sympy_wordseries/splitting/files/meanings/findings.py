@@ -144,9 +144,9 @@ class _Inquiry:
     def _suspects(self) -> list[Typo]:
         if self.is_complete:
             return []
-        if nearly_met_order(self.taken) > self.order + 1:
+        own, nearly = find_typos(self.screen, [self.taken]), nearly_met_order(self.taken)
+        if nearly > max(self.order + 1, *(x.order for x in own), 0):
             return find_faint_typos(self.screen, self.taken)
-        own = find_typos(self.screen, [self.taken])
         if self.order > 2 or any(x.is_telling and x.order > 2 for x in own):
             return own
         every = find_typos(self.screen, self.choice.candidates)

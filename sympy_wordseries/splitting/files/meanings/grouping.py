@@ -7,13 +7,13 @@ import re
 from ....errors import WordSeriesError
 from ..lists.numbers import ZERO, Number, Source
 from ..lists.remarks import Text
-from ..lists.sheets import NumberList, Sheet
+from ..lists.sheets import NumberList, Sheet, check_count
 from ..lists.targets import coefficient_name
 from ..lists.variables import last_part
 from .conventions import as_written
 from .layouts import Table
 from .omissions import omissions
-from .partners import partnered
+from .partners import MAX_TRIED, partnered
 from .screening import Screen, candidate, is_proven
 from .slips import in_words
 
@@ -27,6 +27,7 @@ def tables_of(sheet: Sheet, text: Text) -> list[Table]:
     if sheet.steps and not any(map(is_proven, tables)):
         tables = [x for x in _stepped(sheet) if is_proven(x) or not tables] or tables
     tables = sorted(tables + _of_one_number(sheet, tables), key=lambda x: x.line) or _loose(sheet)
+    check_count(len(tables), "methods", 200)
     for table in tables:
         finish(table, sheet, tables, text)
     return tables
@@ -124,7 +125,7 @@ def _loose(sheet: Sheet) -> list[Table]:
 
 def _without_ingredients(tables: list[Table]) -> list[Table]:
     """Lists that only serve to build a later one, and stray ones, are no methods."""
-    if not 1 < len(tables) < 100:
+    if not 1 < len(tables) <= MAX_TRIED:
         return tables
     own = [x for x in tables if x.plain and _is_consistent_as_written(x)]
     stray = [x for x in tables if not x.named and (_is_trifle(x) or not is_proven(x))]

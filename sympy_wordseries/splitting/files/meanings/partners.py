@@ -13,6 +13,7 @@ from ..lists.variables import last_part, numbered
 from .layouts import Table
 from .screening import is_proven
 
+MAX_TRIED = 60  # lists or tables of one sheet that are put to the order conditions
 Group = dict[str, NumberList]  # the lists of one stem, by their roles
 
 
@@ -159,11 +160,16 @@ def _is_whole_method(found: NumberList) -> bool:
 
 
 def _by_conditions(lists: list[NumberList], plain: bool) -> list[Table]:
-    tables = []
+    tables, are_few = [], len(lists) <= MAX_TRIED
     while lists:
         first, *lists = lists
         is_own = coefficient_name(first.name) == "gamma"
-        if lists and not is_own and _are_partners(first, lists[0], are_last=len(lists) == 1):
+        if (
+            are_few
+            and lists
+            and not is_own
+            and _are_partners(first, lists[0], are_last=len(lists) == 1)
+        ):
             tables.append(Table({"a": first, "b": lists.pop(0)}))
         else:
             tables.append(Table({"w": first}, plain=plain and is_own))

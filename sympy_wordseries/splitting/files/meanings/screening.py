@@ -186,7 +186,7 @@ class Screen:
     def orders_of(
         self, candidates: Sequence[Candidate], problem: str = "general", deepest: int = DEEPEST
     ) -> list[int]:
-        """As `orders`, whatever their numbers of parts. A method of three has only a general order."""
+        """As `orders`, for any numbers of parts. A method of three has only a general order."""
         found = dict.fromkeys(candidates, 0)
         for parts in {x.parts for x in candidates if x.parts == 2 or problem == "general"}:
             group = [x for x in candidates if x.parts == parts]

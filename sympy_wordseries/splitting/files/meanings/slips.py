@@ -66,7 +66,9 @@ class Change:
             Decimal(context.nstr(x, self.digits + 10)) for x in (value.real, value.imag)
         )
         fraction = Fraction(real).limit_denominator(10**4)
-        if not self.spot.places and abs(fraction - value) < max(10.0**-self.digits, 1e-13):
+        if not self.spot.places and abs(
+            context.mpf(fraction.numerator) / fraction.denominator - value
+        ) < max(10.0**-self.digits, 1e-13):
             return str(fraction)
         has_imaginary = abs(imaginary) > 10.0**-places
         return f"{real:.{places}f}" + (f"{imaginary:+.{places}f}j" if has_imaginary else "")
