@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ....errors import WordSeriesError
@@ -39,7 +40,7 @@ def collect(sheet: Sheet, variables: list[Variable], text: Text, code: Code) -> 
             max((len(x.items) for x in rows.values()), default=0)
         ):  # methods side by side
             column = {
-                n: replace(members[n], value=x.items[k])
+                n: replace(members[n], value=x.items[k] or "")
                 for n, x in rows.items()
                 if k < len(x.items)
             }
@@ -186,7 +187,7 @@ class _Collector:
                 found.role = str(n + 1 - (self.code.base or 0)) if is_own else role
 
 
-def _counts(column: list[Value | None]) -> bool:
+def _counts(column: Sequence[Value | None]) -> bool:
     values = [x.value if isinstance(x, Number) else None for x in column]
     return len(values) > 2 and values in (list(range(len(values))), list(range(1, len(values) + 1)))
 

@@ -110,4 +110,4 @@ def _cells(values: object, name: str) -> list[Cell]:
     for n, x in enumerate(entries):
         if x is not None and not isinstance(x, str):
             raise WordSeriesError(f"{name}[{n}] must be a number or a formula; got {brief(x)}.")
-    return [Cell(x or "", 0, f"{name}[{n}]") for n, x in enumerate(entries)]
+    return [Cell(str(x or ""), 0, f"{name}[{n}]") for n, x in enumerate(entries)]

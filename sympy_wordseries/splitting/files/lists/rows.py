@@ -75,7 +75,8 @@ def _second_column(header: Cell) -> float:
 def sheet_under(
     header: Cell, headings: list[str], lines: list[Cell], delimiter: str, is_loose: bool = False
 ) -> Sheet:
-    headings, sheet, rows, named = list(headings), Sheet(), [], []
+    headings, sheet, named = list(headings), Sheet(), list[Cell]()
+    rows: list[tuple[Cell, list[str]]] = []
     while len(headings) > 1 and not headings[-1]:
         headings.pop()
     for line in lines:

@@ -40,7 +40,7 @@ def starts_statement(tokens: Tokens, n: int) -> bool:
 def target_at(tokens: Tokens, n: int) -> Target | None:
     if tokens[n].kind not in ("name", "string") or _KEYWORDS.fullmatch(tokens[n].text):
         return None
-    names, subscripts, at = [tokens[n].text], [], n + 1
+    names, subscripts, at = [tokens[n].text], list[int](), n + 1
     while tokens.sign(at) in OPENING and at in tokens.partner and not tokens[at].first:
         if tokens.sign(at) == "{" and _is_declared(tokens, n) and _opens_numbers(tokens, at + 1):
             return Target(names, subscripts, "=", at, True)  # C++'s  double a[2]{0.5, 0.5}

@@ -61,7 +61,7 @@ class Variables:
         if name.lower() in self.counters:
             return self.counters[name.lower()]
         variable, family = self.find(name), numbered(name)
-        value = variable and variable.value
+        value = variable.value if variable else None
         if variable is None and family and (variable := self.find(family[0])):
             whole = (
                 variable.value if isinstance(variable.value, Vector) else Vector([variable.value])

@@ -9,12 +9,12 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ....errors import WordSeriesError, brief
-from ....scalars.numbers import Scalar
 from .layouts import Table
 
+Entry: TypeAlias = Any  # a SymPy number, or a NumPy row of a value and its slopes
 AS_WRITTEN = "as written"
 IN_TURN, STRANG, ADJOINT = "in turn", "Strang weights", "adjoint weights"
 SWAPPED, B_FIRST, ABSCISSAS, DOUBLED = "swapped", "B first", "abscissas", "doubled"
@@ -48,8 +48,8 @@ MAX_HALF = 200  # entries of a table for which conventions are tried
 
 class Stage(NamedTuple):
     part: int
-    time: Scalar
-    gradient: Scalar
+    time: Entry
+    gradient: Entry
 
 
 @dataclass(frozen=True)
@@ -137,11 +137,9 @@ def _traits(table: Table) -> Iterator[tuple[str, ...]]:
 class Arrangement:
     """A table under a reading. `values` stand for its entries, and `one` for 1."""
 
-    def __init__(
-        self, table: Table, reading: Reading, values: Sequence[Scalar], one: Scalar
-    ) -> None:
+    def __init__(self, table: Table, reading: Reading, values: Sequence[Entry], one: Entry) -> None:
         self.table, self.reading, self.one, self.zero = table, reading, one, one * 0
-        self.columns, self.written, start = dict[str, list[Scalar]](), dict[str, int](), 0
+        self.columns, self.written, start = dict[str, list[Entry]](), dict[str, int](), 0
         for role, found in table.lists.items():
             self.written[role] = length = len(found.entries)
             while (
@@ -154,7 +152,7 @@ class Arrangement:
             start += len(found.entries)
         self.pre = table.pre and Arrangement(table.pre, as_written(table.pre), values[start:], one)
 
-    def weights(self) -> list[Scalar] | None:
+    def weights(self) -> list[Entry] | None:
         """Those of a composition; None for another kind of reading."""
         reading = self.reading
         if STRANG not in reading and ADJOINT not in reading:
@@ -178,7 +176,7 @@ class Arrangement:
             return half + half[::-1]
         return half[:-1] + [half[-1] * (2 if HALVED in reading else 1)] + half[-2::-1]
 
-    def _increments(self, values: list[Scalar]) -> list[Scalar]:
+    def _increments(self, values: list[Entry]) -> list[Entry]:
         if ABSCISSAS not in self.reading:
             return values
         ends = [self.zero, *values, *[self.one] * (HALF not in self.reading)]
@@ -234,7 +232,7 @@ class Arrangement:
         return [x for row in itertools.zip_longest(*lists) for x in row if x is not None]
 
     def _mirrored(self, half: list[Stage]) -> list[Stage]:
-        def rest(part: int) -> Scalar:
+        def rest(part: int) -> Entry:
             return self.one - sum((x.time for x in half if x.part == part), self.zero) * 2
 
         last = half[-1].part

@@ -106,6 +106,8 @@ class Matcher:
         return [_Spots(x, self.screen) for x in kinds if x]
 
     def _matches(self, candidate: Candidate, bits: int) -> Iterator[Match]:
+        import numpy as np
+
         if candidate.slots.shape[1] == 1 or not self._spots:
             return
         values = candidate.values
@@ -116,7 +118,7 @@ class Matcher:
             if ((slots != 0) != present).any() or (4 * alike < present.sum() and not is_tiny):
                 continue
             if bits > 53:
-                gaps = published.forms_to(bits)[form] - candidate.precise(bits)
+                gaps = published.forms_to(bits)[form] - np.array(candidate.precise(bits))
             for spots in self._spots:
                 changes = spots.changes(candidate, published, gaps, bits)
                 if changes is not None:

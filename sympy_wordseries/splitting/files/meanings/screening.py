@@ -6,22 +6,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ....algebra.truncation import code_of
 from ....scalars.floating import BatchRing, FloatRing, evaluate
-from ....scalars.numbers import Scalar
 from ...theory.residuals import Conditions, Theory
 from ...theory.sweep import GradientFlow, Kind, PlainFlow
 from ...theory.verdicts import trusted_error
-from .conventions import HALF, STRANG, Arrangement, Reading, Stage, readings
+from .conventions import HALF, STRANG, Arrangement, Entry, Reading, Stage, readings
 from .layouts import Table
+from .slips import Precise
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
-    Array = NDArray[np.complex128]
+    Array = NDArray[Any]
 
 NEARLY = 1e-9  # a residual this small is no accident, whatever the table's digits
 DEEPEST = 8
@@ -44,7 +43,7 @@ class Candidate:
     def values(self) -> Array:
         return self.slots[:, 0]
 
-    def precise(self, bits: int) -> list[Scalar]:
+    def precise(self, bits: int) -> list[Precise]:
         """The values as mpmath numbers."""
         import numpy as np
 
@@ -101,7 +100,7 @@ def in_slots(stages: Sequence[Stage], parts: int) -> Array:
             stage = Stage(stage.part, joined.pop().time + stage.time, stage.gradient)
         if abs(stage.time[0]) > 1e-14 or stage.gradient[0]:
             joined.append(stage)
-    rows, zero = list[Scalar](), stages[0].time * 0
+    rows, zero = list[Entry](), stages[0].time * 0
     for part, time, gradient in joined or [Stage(0, zero, zero)]:
         rows += [zero] * (2 * ((part - len(rows) // 2) % parts)) + [time, gradient]
     return np.array(rows)
@@ -142,7 +141,9 @@ def residuals(batch: Array, parts: int, order: int, problem: str = "general") ->
         return np.array([x + 0 * batch[0] for x in found.values()])
 
 
-def precise_residuals(values: Sequence[Scalar], parts: int, order: int, bits: int) -> list[Scalar]:
+def precise_residuals(
+    values: Sequence[Precise], parts: int, order: int, bits: int
+) -> list[Precise]:
     conditions = _conditions(parts, len(values) // 2, any(values[1::2]), order, "general")
     pairs = list(zip(values[::2], values[1::2], strict=True))
     return list(conditions.residuals(FloatRing(bits, 0), pairs).values())
@@ -208,7 +209,7 @@ class Screen:
             # One alone is a gain for a small part, and their sum is what no processor removes.
             holds = abs(third) <= limit
             is_gain = holds.any(0) | (abs(third.sum(0)) <= limit) if limit < 1e-5 else holds.all(0)
-            found |= {x for x, gains in zip(forced, is_gain, strict=True) if gains}
+            found |= {x for x, gains in zip(forced, is_gain.tolist(), strict=True) if gains}
         return [x for x in candidates if x in found]
 
 

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from ....scalars.floating import context_with, evaluate
-from ....scalars.numbers import Scalar
 from .layouts import Table
+
+Precise: TypeAlias = Any  # an mpmath number, whose class each context makes anew
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Spot:
 @dataclass(frozen=True)
 class Change:
     spot: Spot
-    shift: Scalar  # what its value lacks
+    shift: Precise  # what its value lacks
     digits: int  # to which that is known
 
     @property
@@ -44,7 +46,7 @@ class Change:
         return 4 * max(self.digits, 15) + 20
 
     @property
-    def value(self) -> Scalar:
+    def value(self) -> Precise:
         return evaluate(self.spot.value, self.bits) + self.shift
 
     def as_slip(self, error: float) -> str | None:

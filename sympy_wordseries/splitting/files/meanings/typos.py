@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ....scalars.floating import context_with
 from .conventions import ABSCISSAS, STRANG
 from .screening import Candidate, Screen, precise_residuals, residuals, stacked
-from .slips import Change, Spot, all_spots, entry_spots, together
+from .slips import Change, Precise, Spot, all_spots, entry_spots, together
 
 if TYPE_CHECKING:
     from .screening import Array
@@ -96,15 +96,19 @@ def _leading_spots(candidate: Candidate) -> list[Spot]:
     for own in [flows[1::2]] + [flows[::2]] * (not is_composition):
         middle = own[(len(own) - 1) // 2 : len(own) // 2 + 1]
         for n in range((len(own) - 1) // 2):
-            move = np.zeros(len(times))
+            move: Array = np.zeros(len(times))
             move[[own[n], own[-1 - n]]], move[middle] = 1, -2 / len(middle)
             move = _with_means(move, own) if is_composition else move
             shifts = inverse @ move
-            moved = [x for x in entries if (slopes[[own[n], own[-1 - n]]] @ x.slopes).any()]
+            moved = [
+                x
+                for x in entries
+                if (slopes[[own[n], own[-1 - n]]] @ np.array(x.slopes, float)).any()
+            ]
             if moved and abs(slopes @ shifts - move).max() < 1e-9:
                 exact = tuple(Fraction(x).limit_denominator(64) for x in shifts.tolist())
                 is_unit = all(
-                    x.value == moved[0].value and np.dot(x.slopes, exact) == 1 for x in moved
+                    x.value == moved[0].value and exact[x.slopes.index(1)] == 1 for x in moved
                 )
                 spots += [replace(together(moved), slopes=exact, has_followers=True)] * is_unit
     known = {x.slopes for x in all_spots(candidate.table)}
@@ -222,7 +226,7 @@ class _Fit:
         self.bits = 4 * max(self.digits, 15) + 20
         self.values = candidate.precise(self.bits)
 
-    def residuals(self, spot: Spot | None, shift: object) -> list[object]:
+    def residuals(self, spot: Spot | None, shift: Precise) -> list[Precise]:
         values, context = self.values, context_with(self.bits)
         if spot is not None:
             own = [
