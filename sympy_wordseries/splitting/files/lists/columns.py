@@ -89,6 +89,7 @@ def _refuse_numbers_above(lines: list[Cell]) -> None:
 
 def _under_any_header(lines: list[Cell]) -> list[Sheet] | None:
     """Runs of lines that hold only numbers, each under its headings, its title or nothing."""
+    lines = [x for x in lines if x.text.strip(" \t-,;|()[]") or re.search(r"^\s*[\[(]\s*$", x.text)]
     is_row = [_is_numeric_row(x.text) for x in lines]
     if not any(is_row) or any(
         _STATEMENT.search(x.text[:1000]) for x, row in zip(lines, is_row, strict=True) if not row
@@ -110,8 +111,9 @@ def _under_any_header(lines: list[Cell]) -> list[Sheet] | None:
 
 
 def _is_numeric_row(text: str) -> bool:
-    """After its first cell, a row may have formulas in other entries."""
-    first, *others = [x for x in re.split(r"[;\t|&]", text[:5000]) if x.strip(" -,")] or [""]
+    """After its first cell, a row may have formulas in other entries, and then a remark."""
+    text = re.sub(r"[,;\t|&] *\"?[A-Za-z][A-Za-z ]{2,60}[0-9]{0,3}\"?$", "", text[:5000])
+    first, *others = [x for x in re.split(r"[;\t|&]", text) if x.strip(" -,")] or [""]
     are_formulas = all(
         re.search("[0-9]", x) and not re.search(r"[a-z]{6}|[\[{]", x) for x in others
     )

@@ -143,7 +143,13 @@ def _named(
             raise header.error(f"two columns are named {name or heading}. Give each its own name.")
         if name is None and heading.strip("$").lower() in ROW_NUMBERS and has_numbers:
             order = _row_order(column)
-        elif name or has_numbers or (is_loose and heading):
+        elif name in ("a", "b") and not texts:
+            raise header.error(f"the column {name} has no entries.")
+        elif (
+            name
+            or has_numbers
+            or (is_loose and any(re.match(r"[-+(]*[.0-9]|sqrt", x) for x in texts))
+        ):
             named[name or heading] = column
     return {name: [column[n] for n in order] for name, column in named.items()}
 

@@ -12,6 +12,7 @@ from ....errors import WordSeriesError
 from .conventions import (
     ADJOINT,
     B_FIRST,
+    HALF,
     STRANG,
     SWAPPED,
     Arrangement,
@@ -84,6 +85,7 @@ class Choice:
         if order == 3 or (order == 2 and any(not x.changes for x in self.matcher.nearest(leaders))):
             return self._by_name(leaders)
         # A mistyped table shows its reading by what it nearly is.
+        candidates = candidates if or_first else self.plausible
         matches = self.matcher.nearest(candidates)
         if self.table.is_loose and not or_first:
             return self._of_loose_numbers(matches)
@@ -97,6 +99,18 @@ class Choice:
             f"no reading gives a method of {self._lengths()}. Is an entry missing? If it is half "
             "of a symmetric table, say so with --reading half."
         )
+
+    @cached_property
+    def plausible(self) -> list[Candidate]:
+        """Those under which it may be mistyped. It lacks no middle if a list sums to 1 already."""
+        limit = self.screen.limit(1, len(self.table.entries))
+        lists = (x.values for x in self.table.lists.values() if len(x.entries) > 2)
+        is_whole = any(abs(sum(x) - 1) <= limit for x in lists)
+        return [
+            x
+            for x in self.candidates
+            if not (is_whole and HALF in x.reading and x.reading.forces_sums)
+        ]
 
     def _by_typo(self, candidates: list[Candidate], order: int) -> Candidate | None:
         typos = [x for x in find_typos(self.screen, candidates) if x.is_telling]

@@ -103,7 +103,7 @@ class _Inquiry:
         matches = matcher.nearest([self.taken])
         if not matches and self.order < 3:
             matches = [
-                x for x in matcher.nearest(self.choice.candidates) if len(x.published.flows) > 3
+                x for x in matcher.nearest(self.choice.plausible) if len(x.published.flows) > 3
             ]
         if not matches:
             return
@@ -149,7 +149,7 @@ class _Inquiry:
             return find_faint_typos(self.screen, self.taken)
         if self.order > 2 or any(x.is_telling and x.order > 2 for x in own):
             return own
-        every = find_typos(self.screen, self.choice.candidates)
+        every = find_typos(self.screen, self.choice.plausible)
         others = [x for x in every if x.is_telling and x.order > 2]
         best = min(others, key=lambda x: (-x.order, x.candidate.reading.price), default=None)
         return [x for x in others if best and x.candidate is best.candidate] or own
@@ -213,6 +213,8 @@ class _Inquiry:
                 f"It has {common} of the {total} coefficients of {published.name}, but another "
                 "number of stages. Is an entry missing, doubled or merged?"
             ]
+        if "w" in self.table.lists and self.table.lists["w"].role in tuple("abcd"):
+            return [f"{self.table.names} is the only list. Is its partner missing?"]
         if self.taken.reading.forces_sums and self.taken not in self.choice.proven:
             return ["This reading gives any numbers that order, so it proves nothing."]
         if self.order or found["other_readings"] or self.choice.is_asked_for:

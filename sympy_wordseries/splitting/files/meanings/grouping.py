@@ -37,7 +37,8 @@ def finish(table: Table, sheet: Sheet, tables: list[Table], text: Text) -> None:
     """Give a table what its sheet knows of it. `tables` are all those of the sheet."""
     table.opening = sheet.opening
     table.set_options(sheet.options)
-    table.title = _title(table, sheet, len(tables) > 1) or _remark_above(table.line, text)
+    top = table.line - table.every_list[0].is_column
+    table.title = _title(table, sheet, len(tables) > 1) or _remark_above(top, text)
     table.notes += sheet.notes + omissions(table, sheet, tables, text)
     if sheet.pre is not None:
         processors = _staged(sheet.pre) or partnered(sheet.pre)
