@@ -10,6 +10,7 @@ from .errors import (
     AssumptionWarning,
     LimitError,
     ResonanceError,
+    ReadingWarning,
     SmallDivisorWarning,
     WordSeriesError,
 )
@@ -62,6 +63,7 @@ __all__ = [
     "Resonances",
     "ShuffleElement",
     "ShuffleRelation",
+    "ReadingWarning",
     "SmallDivisorWarning",
     "Solutions",
     "SplitField",

@@ -41,6 +41,20 @@ class SmallDivisorWarning(UserWarning):
     """
 
 
+class ReadingWarning(UserWarning):
+    """A coefficient file was not taken as written, or some of it was left out.
+
+    >>> import pathlib, tempfile, warnings
+    >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as seen:
+    ...     warnings.simplefilter("always")
+    ...     path = pathlib.Path(folder, "half.txt")
+    ...     _ = path.write_text("a = 1/2\\nb = 1")
+    ...     _ = ws.read_method(path)
+    >>> str(seen[0].message).partition("half.txt: ")[2]
+    'It is read as "half, middle given": the table is half of a symmetric one; ...'
+    """
+
+
 class AssumptionWarning(UserWarning):
     """A result rests on a choice that the input left open, such as the regime of its parameters.
 

@@ -107,7 +107,13 @@ def _conditions(add: Any) -> None:
 
 
 def _check(add: Any) -> None:
-    add("method", metavar="NAME|FILE")
+    add("method", metavar="NAME|FILE", help="- reads a table from the standard input")
+    add(
+        "--reading",
+        metavar="WORDS",
+        help='what the lists mean, such as "as written", "B first" or "half, from the centre"',
+    )
+    add("--table", metavar="WHICH", help="of several methods: a number, a name, or lists as in c,d")
     add("--tolerance", type=float, help="the largest residual that counts as zero")
     add("--refine", type=int, metavar="DIGITS", help="first refine the table to this many digits")
     add("--export", choices=FORMATS, help="print the coefficients instead of the report")

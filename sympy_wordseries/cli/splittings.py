@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, cast
 
-from ..errors import WordSeriesError
+from ..errors import ReadingWarning, WordSeriesError
 from ..scalars.numbers import rationalized
 from ..splitting import catalogue
 from ..splitting.conditions import order_conditions
@@ -117,8 +118,23 @@ def methods(arguments: Any) -> Result:
     return Result([catalogue.methods()], lambda: {"methods": listing})
 
 
+def _checked_method(arguments: Any) -> Splitting:
+    if not values.names_file(arguments.method):
+        values.refuse_unused(arguments, "for a method of the catalogue", "reading", "table")
+        return catalogue.method(arguments.method)
+    method, caution = values.from_file(
+        arguments.method, arguments.reading, arguments.table, arguments.tolerance
+    )
+    if arguments.export or arguments.refine is not None:  # no report will speak of the file
+        found = method.origin(arguments.tolerance) if method.origin else None
+        typos = found["notes"][:1] if found and found["corrections"] else []
+        for message in filter(None, [caution, *typos]):
+            warnings.warn(message, ReadingWarning, stacklevel=1)
+    return method
+
+
 def check(arguments: Any) -> Result | str:
-    method = values.named_or_read(arguments.method)
+    method = _checked_method(arguments)
     if arguments.refine is not None:
         method = method.refine(arguments.refine)
     if arguments.export:
@@ -130,6 +146,11 @@ def check(arguments: Any) -> Result | str:
         "accurate_digits",
         "reason",
         "hints",
+        "reading",
+        "other_readings",
+        "published",
+        "corrections",
+        "notes",
         "rkn_order",
         "generalized_order",
         "effective_order",

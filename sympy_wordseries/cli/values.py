@@ -9,11 +9,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import WordSeriesError, brief
+from ..errors import ReadingWarning, WordSeriesError, brief
 from ..oscillatory.fourier_modes import Modes
 from ..splitting.catalogue import method
 from ..splitting.method import Splitting
-from ..splitting.reading import read_method
+from ..splitting.reading import read_file
 from ..text.parsing import parse
 
 
@@ -81,10 +81,26 @@ def modes(letters: str | None, omega: str | None) -> Modes:
     return Modes(alphabet, [formula(x, "--omega") for x in entries(omega or default)])
 
 
+def names_file(text: str) -> bool:
+    """A lone - stands for the standard input."""
+    is_like_path = re.search(r"\.[A-Za-z]\w*$|[^ ][/\\][^ ]*$|^/|^ ?-$", text)
+    return os.path.exists(text) or bool(is_like_path)
+
+
+def from_file(
+    text: str, reading: str | None = None, table: str | None = None, tolerance: float | None = None
+) -> tuple[Splitting, str]:
+    """The method, and what to warn of unless its report is shown."""
+    return read_file(None if text.strip() == "-" else text, reading, table, tolerance)
+
+
 def named_or_read(text: str) -> Splitting:
-    if os.path.exists(text) or re.search(r"\.[A-Za-z]\w*$|[^ ][/\\][^ ]*$|^/", text):
-        return read_method(text)
-    return method(text)
+    if not names_file(text):
+        return method(text)
+    found, caution = from_file(text)
+    if caution:
+        warnings.warn(caution, ReadingWarning, stacklevel=1)
+    return found
 
 
 def canonical_variables(exprs: list[Any], q: str | None, p: str | None) -> dict[str, list[Any]]:

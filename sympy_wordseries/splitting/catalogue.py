@@ -15,9 +15,9 @@ from ..settings import expect
 from ..storage import Call, Stored
 from ..text.display import Block, Displayed, Row, prose
 from .arguments import as_method
+from .building import from_record
 from .gauss import saba, sbab
 from .method import Splitting
-from .reading import from_record
 
 
 @cache

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -20,6 +20,7 @@ from ..text.display import Block, Displayed
 from ..text.parsing import as_expr
 from .arguments import as_method
 from .files import exporting
+from .files.meanings.findings import Findings
 from .layout import method_blocks
 from .measured import MeasuredMethod
 from .report import MethodReport
@@ -27,6 +28,7 @@ from .solving.refining import refine
 from .theory.constructions import in_unknowns, raised, unknown_weights
 from .theory.flows import column, from_columns, from_pairs, merged
 from .theory.method_data import MethodData, Steps
+from .theory.verdicts import checked_tolerance
 
 Stage: TypeAlias = tuple[str, ExprLike] | tuple[str, ExprLike, ExprLike]
 M = TypeVar("M", bound="Splitting")
@@ -55,6 +57,9 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         stages: Instead of the lists; see `from_stages`.
         parts: See `from_stages`.
     """
+
+    # For a method that was read from a file: what its report says of that, given a tolerance.
+    origin: Callable[[float | None], Findings] | None = None
 
     def __init__(
         self,
@@ -218,7 +223,9 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         Args:
             tolerance: As for `order`.
         """
-        return MethodReport(self, tolerance)
+        if self.origin is None:
+            return MethodReport(self, tolerance)
+        return MethodReport(self, tolerance, findings=self.origin(checked_tolerance(tolerance)))
 
     def refine(self, digits: int = 50) -> Splitting:
         """The nearest method whose order conditions hold to more digits.

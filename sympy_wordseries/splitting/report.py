@@ -10,6 +10,7 @@ from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
 from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from .arguments import as_method
+from .files.meanings.findings import Findings
 from .measured import MeasuredMethod
 from .theory.flows import decimal_places
 from .theory.method_data import MethodData
@@ -26,9 +27,31 @@ class MethodReport(StoredValue, Displayed):
     Args:
         method: A `Splitting`, or its name.
         tolerance: The largest residual that counts as zero.
+        findings: What `read_method` found in the method's file; `check` passes it on.
+
+    Attributes:
+        reading: How the file was read, in the words that `read_method` takes; None without one.
+        other_readings: Those that do better, and the table as written if that is a method too,
+            each with its ``"reading"``, ``"order"`` and ``"rkn_order"``.
+        published: The name of the catalogue's method that the file's table is, or nearly is.
+        corrections: What seems mistyped, each with its ``"entries"``, their ``"lines"``, the
+            text ``"found"`` and the text ``"expected"``.
+        notes: The same in words, and what was left out of the file.
     """
 
-    def __init__(self, method: MeasuredMethod | str, tolerance: float | None = None) -> None:
+    def __init__(
+        self,
+        method: MeasuredMethod | str,
+        tolerance: float | None = None,
+        *,
+        findings: Findings | None = None,
+    ) -> None:
+        self._findings = findings
+        self.reading = findings["reading"] if findings else None
+        self.other_readings = findings["other_readings"] if findings else []
+        self.published = findings["published"] if findings else None
+        self.corrections = findings["corrections"] if findings else []
+        self.notes = findings["notes"] if findings else []
         self.method = as_method(method)
         data: MethodData = self.method.rep
         judge = Judge(data, tolerance)
@@ -81,7 +104,7 @@ class MethodReport(StoredValue, Displayed):
         return min(seen + [digits] * (digits is not None), default=None)  # type: ignore[type-var]
 
     def _call(self) -> Call:
-        return (self.method, self.tolerance), {}
+        return (self.method, self.tolerance), {"findings": self._findings} if self._findings else {}
 
     def _verdict(self) -> str:
         if self.reason:
@@ -92,7 +115,7 @@ class MethodReport(StoredValue, Displayed):
     def _blocks(self) -> list[Block]:
         facts = {
             "order": self._verdict(),
-            "note": " ".join(self.hints) or None,
+            "note": " ".join(self._hints_shown()) or None,
             "RKN order": self.rkn_order,
             "generalized order": self.generalized_order,
             "effective order": self.effective_order,
@@ -110,9 +133,25 @@ class MethodReport(StoredValue, Displayed):
             Row(Label(str(n), str(n)), prose(self._judged(n, size, limit)))
             for n, size, limit in self.residuals
         ]
+        rows[1:1] = self._rows_on_file()
         title = [] if self.method.name is None else [formula_block(prose(self.method.name))]
         heading = (prose("order"), prose("largest residual"))
         return [*title, Block(rows, len(rows), ":"), Block(table, len(table), heading=heading)]
+
+    def _hints_shown(self) -> list[str]:
+        """The other readings of a file have rows of their own."""
+        return [x for x in self.hints if not (self.other_readings and "in each row" in x)]
+
+    def _rows_on_file(self) -> list[Row]:
+        if self._findings is None:
+            return []
+        meaning = self._findings["meaning"]
+        facts = [("reading", f"{self.reading} ({meaning})" if meaning else str(self.reading))]
+        for other in self.other_readings:
+            rkn = f", RKN order {other['rkn_order']}" if other["rkn_order"] else ""
+            facts.append(("other reading", f'"{other["reading"]}" has order {other["order"]}{rkn}'))
+        facts += [("note", x) for x in self.notes]
+        return [Row(prose(name), prose(text)) for name, text in facts]
 
     def _judged(self, order: int, size: Any, limit: Any) -> str:
         number = context_with(53).nstr

@@ -65,7 +65,7 @@ def export(method: MethodData, format: str, digits: int | None) -> str:
 
 
 def as_record(method: MethodData) -> dict[str, Any]:
-    """What `reading.from_record` takes."""
+    """What `building.from_record` takes."""
     text, steps = _Lossless().doprint, method.steps
     notes = {"name": method.name, "reference": method.reference, "digits": method.stated_digits}
     record: dict[str, Any] = {key: x for key, x in notes.items() if x is not None}

@@ -47,6 +47,13 @@ class Choice:
         else:
             self.taken = self._best(self.candidates)
 
+    def cautions(self) -> list[str]:
+        """What a user who sees no report must be told."""
+        reading = self.taken.reading
+        is_expected = self.is_asked_for or not reading.traits or (self.table.plain and reading == as_written(self.table))
+        named = f'It is read as "{reading}": {reading.meaning}. Its check says more.'
+        return [named] * (not is_expected) + self.table.notes
+
     @cached_property
     def _every(self) -> list[Candidate]:
         return [x for reading in readings(self.table) if (x := candidate(self.table, reading))]
