@@ -9,8 +9,8 @@ from .algebra.word import ShuffleElement, Word, shuffle
 from .errors import (
     AssumptionWarning,
     LimitError,
-    ResonanceError,
     ReadingWarning,
+    ResonanceError,
     SmallDivisorWarning,
     WordSeriesError,
 )

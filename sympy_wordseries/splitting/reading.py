@@ -62,7 +62,10 @@ def read_file(
     """The method of a file, or for None of the standard input, and what to warn of."""
     expect(reading, (str, type(None)), "reading", 'words such as "B first"')
     expect(table, (str, int, type(None)), "table", "a number or a name")
-    place, tolerance = "the input" if path is None else os.fspath(path), checked_tolerance(tolerance)
+    place, tolerance = (
+        "the input" if path is None else os.fspath(path),
+        checked_tolerance(tolerance),
+    )
     try:
         choice = Choice(find_table(text_of(path), table), _published, reading, tolerance)
         method = _built(choice.table, record_of(choice.table, choice.taken.reading))

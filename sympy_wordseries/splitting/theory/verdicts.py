@@ -55,7 +55,7 @@ def trusted_error(digits: int) -> Any:
 class Judge:
     def __init__(self, method: MethodData, tolerance: float | None = None) -> None:
         self.method, self.flows, self.digits = method, method.flows, method.digits
-        self.tolerance = _checked_tolerance(tolerance)
+        self.tolerance = checked_tolerance(tolerance)
         self.kinds = kinds_of(self.flows, method.parts)
         self.ring = ring_of(x for flow in self.flows for x in flow[1:])
         if (
@@ -274,7 +274,7 @@ def sensitivities(conditions: Conditions, flows: Sequence[Flow]) -> dict[str, fl
     return {word: slope if math.isfinite(slope) else 0.0 for word, slope in slopes.items()}
 
 
-def _checked_tolerance(tolerance: Any) -> float | None:
+def checked_tolerance(tolerance: Any) -> float | None:
     try:
         if tolerance is None or 0 <= float(tolerance) < 1:
             return tolerance and float(tolerance)

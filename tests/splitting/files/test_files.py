@@ -195,6 +195,7 @@ def mutated(rng):
     return data[: rng.randrange(len(data) + 1)] if rng.random() < 0.1 else data
 
 
+@pytest.mark.filterwarnings("ignore::sympy_wordseries.ReadingWarning")
 @pytest.mark.parametrize("seed", range(4))
 def test_fuzzing_raises_no_other_error(read, seed):
     rng, outcomes = random.Random(seed), set()

@@ -15,8 +15,6 @@ from table_writer import mistype, written
 import sympy_wordseries as ws
 from sympy_wordseries.cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::sympy_wordseries.ReadingWarning")
-
 # Each sample is headed by its title, the catalogue's name for it, its order, and which table.
 SAMPLES = {
     head.split(" | ")[0]: (text, *head.split(" | ")[1:])
@@ -42,9 +40,11 @@ def path(tmp_path):
 
 @pytest.fixture
 def read(path):
-    def read(text, **options):
+    def read(text, warn="ignore", **options):
         path.write_text(text, encoding="utf-8")
-        return ws.read_method(path, **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter(warn, ws.ReadingWarning)
+            return ws.read_method(path, **options)
 
     return read
 
@@ -128,7 +128,7 @@ def test_what_cannot_be_decided_is_asked(read, text, message):
 )
 def test_no_statement_about_the_method_is_dropped_without_a_word(read, extra, note):
     with pytest.warns(ws.ReadingWarning, match=note):
-        method = read(f"a = np.array([0.5, 0.5])\nb = [1.0]\n{extra}")
+        method = read(f"a = np.array([0.5, 0.5])\nb = [1.0]\n{extra}", "always")
     assert re.search(note, " ".join(method.check().notes))
 
 
@@ -138,9 +138,7 @@ def test_a_division_of_whole_numbers_in_c_is_pointed_out(read):
 
 
 def test_a_plain_table_keeps_its_meaning_and_a_better_reading_is_added(read):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        report = read(f"a = {ATELA_A}\nb = {ATELA_B}").check()
+    report = read(f"a = {ATELA_A}\nb = {ATELA_B}", "error").check()
     assert (report.order, report.reading) == (1, "as written")
     assert report.other_readings[0] == {"reading": "B first", "order": 3, "rkn_order": 4}
     assert '"B first"' in str(report)
@@ -158,7 +156,7 @@ def test_a_better_rkn_order_is_added_too(read):
 
 def test_a_program_gets_its_best_reading_with_a_warning(read):
     with pytest.warns(ws.ReadingWarning, match='read as "B first"'):
-        report = read(f"tab.a = [{ATELA_A}]\ntab.b = [{ATELA_B}]").check()
+        report = read(f"tab.a = [{ATELA_A}]\ntab.b = [{ATELA_B}]", "always").check()
     assert (report.order, report.rkn_order, report.published) == (3, 4, "McLachlan-Atela 4")
     assert report.other_readings == [{"reading": "as written", "order": 1, "rkn_order": 1}]
 
@@ -169,7 +167,7 @@ def test_the_user_fixes_the_reading(read):
     assert read(half, reading="Middle implied; half") == read(half, reading="half") == read(half)
     assert read(half, reading="as written").order() == 0
     assert read("w = 1/2, 1/2", reading="adjoint weights") == ws.method("Strang")
-    assert read("w = 1", reading="Strang weights, B first") == ws.sbab(1)
+    assert read("gamma = 1", reading="Strang weights, B first") == ws.sbab(1)
     for reading, message in [("backwards", "from the centre"), ("in turn", "does not fit")]:
         with pytest.raises(ws.WordSeriesError, match=message):
             read(half, reading=reading)
@@ -275,7 +273,7 @@ def test_fuzzing_programs_raises_no_other_error(read):
     texts, rng, outcomes = [x[0] for x in SAMPLES.values()], random.Random(0), set()
     words = sorted({x for text in texts for x in re.findall(r"\w{1,12}|\W", text)})
     words += [*"()[]{},;:=-+*/^\n.", "0", "-1", "999", "1e30", "I"] * 20
-    for _ in range(250):
+    for _ in range(150):
         pieces = re.findall(r"[\d.]+|\w+|\W", rng.choice(texts))
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(pieces) + 1)

@@ -50,7 +50,11 @@ class Choice:
     def cautions(self) -> list[str]:
         """What a user who sees no report must be told."""
         reading = self.taken.reading
-        is_expected = self.is_asked_for or not reading.traits or (self.table.plain and reading == as_written(self.table))
+        is_expected = (
+            self.is_asked_for
+            or not reading.traits
+            or (self.table.plain and reading == as_written(self.table))
+        )
         named = f'It is read as "{reading}": {reading.meaning}. Its check says more.'
         return [named] * (not is_expected) + self.table.notes
 
@@ -150,6 +154,8 @@ class Choice:
 
     def _by_name(self, equals: list[Candidate]) -> Candidate:
         """Among equals, go by the names of the lists, then by the catalogue, then by custom."""
+        if self.table.named and self.written and equals[0].reading == self.written.reading:
+            return equals[0]
         if self.table.named:
             equals = [x for x in equals if SWAPPED not in x.reading] or equals
         matches = self.matcher.nearest(equals) if len(equals) > 1 else []

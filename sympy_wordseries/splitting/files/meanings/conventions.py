@@ -217,7 +217,10 @@ class Arrangement:
             if self.table.lists[roles[0]].entries[len(a) - 1].value - 1:
                 return None  # the last abscissa would have no effect
             a = a[:-1]
-        is_even = abs(self.written["a"] - self.written["b"]) <= 1 and ABSCISSAS not in reading
+        is_even = (
+            abs(self.written["a"] - self.written["b"]) <= (not reading.traits)
+            and ABSCISSAS not in reading
+        )
         b = b + [zero] * (len(gradients) - len(b))
         lists = [
             [Stage(0, x, zero) for x in self._increments(a)],

@@ -204,12 +204,14 @@ class Screen:
         # Abscissas force the sums, but not the symmetry that gives order 2.
         found |= {x for x in forced if HALF not in x.reading and STRANG not in x.reading}
         if forced:
+            import numpy as np
+
             batch = stacked([x.values for x in forced])
             third, limit = residuals(batch, 2, 3), self.limit(3, int((batch != 0).sum(0).max()))
             # One alone is a gain for a small part, and their sum is what no processor removes.
             holds = abs(third) <= limit
             is_gain = holds.any(0) | (abs(third.sum(0)) <= limit) if limit < 1e-5 else holds.all(0)
-            found |= {x for x, gains in zip(forced, is_gain.tolist(), strict=True) if gains}
+            found |= {x for x, gains in zip(forced, np.ravel(is_gain), strict=True) if gains}
         return [x for x in candidates if x in found]
 
 
