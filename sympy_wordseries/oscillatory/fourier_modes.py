@@ -8,28 +8,32 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.family import Family, as_family, require_algebra, restricted
-from ..algebra.letters import Letters, as_alphabet, letter_label
-from ..algebra.symbolic import Edit, Opaque, Substitutable
-from ..algebra.truncation import Truncation, index_of
+from ..algebra.family import Family, FamilyLike
+from ..algebra.letters import AlphabetLike, Letters, Weights, WordLike, as_alphabet, letter_label
+from ..algebra.symbolic import Edit, Opaque, Substitutable, edited
+from ..algebra.truncation import Truncation
 from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring
-from ..scalars.numbers import Scalar, rationalized
+from ..scalars.numbers import ExprLike, Scalar, rationalized
 from ..scalars.rings import ring_of
 from ..scalars.substitution import GuardedChange
-from ..settings import check_size, expect
+from ..settings import expect
 from ..storage import Call, Stored
 from ..text.display import Block, Displayed, Label, Row, prose
 from ..text.formula import Formula
 from ..text.parsing import as_expr
+from .mode_alphabet import AnglesLike, ModeAlphabet, as_vector
 from .spectrum import Spectrum, Vector
 
 
 class Modes(Substitutable, Stored, Displayed, sp.Basic):
     """Letters k with the frequencies k . omega: integers, or tuples with a tuple `omega`.
 
-    A dictionary gives generic letters by their frequencies; each is then a direction of its own.
+    Args:
+        letters: The wave vectors. Or a dictionary of generic letters and their frequencies; each is
+            then a direction of its own.
+        omega: The frequencies, unless `letters` is a dictionary.
 
     >>> modes = ws.Modes([(1, 0, 0), (0, -1, 0), (0, 0, 1)], omega=(70, 140, 70 * sp.sqrt(2)))
     >>> modes.resonant_module
@@ -40,17 +44,20 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
 
     args: tuple[Any, Any]
 
-    def __new__(cls, letters: Any, omega: Any = None) -> Modes:
+    def __new__(
+        cls, letters: AlphabetLike | Mapping[Any, ExprLike] | Opaque, omega: Any = None
+    ) -> Modes:
         if isinstance(letters, Opaque):
             return super().__new__(cls, letters, sp.Tuple(*omega))
+        given: Any = letters
         generic = isinstance(letters, Mapping)
         if generic == (omega is not None):
             raise WordSeriesError(
                 "Give either letters and omega, as in Modes([-1, 0, 1], omega=w), or a dictionary "
                 f"of frequencies alone; got {brief(letters)} and omega={brief(omega)}."
             )
-        alphabet = as_alphabet(list(letters) if generic else letters, "letters")
-        frequencies = as_vector(list(letters.values()) if generic else omega, "omega")
+        alphabet = as_alphabet(list(given) if generic else given, "letters")
+        frequencies = as_vector(list(given.values()) if generic else omega, "omega")
         if not alphabet or not frequencies:
             raise WordSeriesError("Modes needs at least one letter and one frequency; got none.")
         for letter in () if generic else alphabet:
@@ -63,10 +70,12 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
 
     @property
     def letters(self) -> Letters:
+        """The alphabet, in its order."""
         return tuple(self.args[0].value[0])
 
     @property
-    def omega(self) -> tuple[Any, ...]:
+    def omega(self) -> tuple[sp.Expr, ...]:
+        """The frequency of each angle."""
         return tuple(self.args[1])
 
     @cached_property
@@ -78,83 +87,69 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
         return tuple(map(_as_tuple, self.letters))
 
     @cached_property
-    def _spectrum(self) -> Spectrum:
-        return Spectrum(self.omega)
+    def rep(self) -> ModeAlphabet:
+        """The same as plain data, for the algorithms."""
+        return ModeAlphabet(self.letters, self.vectors, self.omega)
 
     @property
     def resonant_module(self) -> list[Vector]:
         """A basis of the integer vectors k with k . omega = 0."""
-        return list(self._spectrum.module)
+        return list(self.rep.spectrum.module)
 
-    @cached_property
-    def _key(self) -> Callable[[str], int]:
-        """The key of a word's frequency, from its code."""
-        codes = Truncation(self.letters, 0).codes.values()
-        keys = dict(zip(codes, map(self._spectrum.key, self.vectors), strict=True))
-        return lambda code: sum(map(keys.__getitem__, code))
+    def frequency(self, word: WordLike) -> sp.Expr:
+        """The frequency of a word.
 
-    def _vector(self, code: str) -> Vector:
-        return tuple(map(sum, zip(*(self.vectors[index_of(x)] for x in code), strict=True)))
+        Args:
+            word: A word in these letters.
 
-    def _shortest_words(self, truncation: Truncation) -> dict[int, str]:
-        """A shortest word for each frequency that is not zero, without listing all words."""
-        found = {0: ""}
-        if truncation.chosen is not None:
-            for code in truncation.nonempty_words():
-                found.setdefault(self._key(code), code)
-        else:
-            steps = [(x, self._key(x), truncation.weight(x)) for x in truncation.codes.values()]
-            levels = [dict(found)]
-            for n in range(1, truncation.bound + 1):
-                check_size(len(found) * len(steps), "frequencies")
-                levels.append({})
-                for letter, shift, weight in steps:
-                    for key, code in levels[n - weight].items() if weight <= n else ():
-                        if key + shift not in found:
-                            levels[n][key + shift] = found[key + shift] = code + letter
-        del found[0]
-        return found
+        Returns:
+            The sum of the frequencies of its letters.
+        """
+        return self.rep.spectrum.frequency(self.rep.key(Truncation(self.letters, 0).encode(word)))
 
-    def frequency(self, word: Any) -> Any:
-        """The sum of the frequencies of a word's letters."""
-        return self._spectrum.frequency(self._key(Truncation(self.letters, 0).encode(word)))
+    def is_oscillatory(self, word: WordLike) -> bool:
+        """Whether a word oscillates.
 
-    def is_oscillatory(self, word: Any) -> bool:
-        return self._key(Truncation(self.letters, 0).encode(word)) != 0
+        Args:
+            word: A word in these letters.
 
-    def beta(self, length: int | None = None, **truncation: Any) -> Family:
-        """The perturbation itself: 1 on each letter, and 0 on every other word."""
-        words = Truncation.of(self.letters, length, **truncation)
-        return from_levels(
-            Family,
-            words,
-            ring_of(),
-            words.levels({x: 1 for x in words.codes.values() if x in words}),
-        )
+        Returns:
+            True if its frequency is not zero.
+        """
+        return self.rep.key(Truncation(self.letters, 0).encode(word)) != 0
 
-    def _field(self, beta: Any, length: int | None, truncation: dict[str, Any]) -> Family:
-        """The perturbation that a function is given, or else the standard one."""
-        if beta is None:
-            return self.beta(length, **truncation)
-        family = self._own(beta, "beta")
-        if length is not None or truncation:
-            family = family.truncated(length, **truncation)
-        require_algebra(family, "beta")
-        return family
+    def beta(
+        self,
+        length: int | None = None,
+        *,
+        words: Iterable[WordLike] | None = None,
+        weights: Weights | None = None,
+        weight: int | None = None,
+    ) -> Family:
+        """The perturbation itself.
 
-    def _own(self, value: Any, name: str) -> Family:
-        """A family over these letters, in this order."""
-        family = as_family(value, name)
-        Truncation(self.letters, 0).common(family.rep.truncation)
-        return (
-            family
-            if family.alphabet == self.letters
-            else restricted(family, family.rep.truncation.over(self.letters))
-        )
+        Args:
+            length: Keep the words of up to this many letters.
+            words: Or keep only these words and their factors.
+            weights: A positive whole weight for each letter; it goes with `weight`.
+            weight: Or keep the words of up to this total weight.
 
-    def Xi(self, v: Any, family: Any) -> Family:
-        """Each word's coefficient times exp(i k . v), where k is the sum of its letters."""
-        vector = self._direction(v)
+        Returns:
+            The family that is 1 on each letter, and 0 on every other word.
+        """
+        return self.rep.perturbation(None, length, words, weights, weight)
+
+    def Xi(self, v: AnglesLike, family: FamilyLike) -> Family:
+        """Each word's coefficient times exp(i k . v), where k is the sum of its letters.
+
+        Args:
+            v: One entry for each angle.
+            family: A family on these letters.
+
+        Returns:
+            A family on the same words.
+        """
+        vector = self.rep.direction(v)
         phases = [sp.exp(sp.I * rationalized(x)) for x in vector]
 
         def eigenvalue(ring: Ring, values: list[Scalar], k: Vector) -> Scalar:
@@ -165,10 +160,18 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
 
         return self._diagonal(family, vector, phases, eigenvalue)
 
-    def xi(self, v: Any, family: Any) -> Family:
-        """Each word's coefficient times i k . v, where k is the sum of its letters."""
-        vector = self._direction(v)
-        spectrum = self._spectrum if vector == self.omega else Spectrum(vector)
+    def xi(self, v: AnglesLike, family: FamilyLike) -> Family:
+        """Each word's coefficient times i k . v, where k is the sum of its letters.
+
+        Args:
+            v: One entry for each angle.
+            family: A family on these letters.
+
+        Returns:
+            A family on the same words.
+        """
+        vector = self.rep.direction(v)
+        spectrum = self.rep.spectrum if vector == self.omega else Spectrum(vector)
 
         def eigenvalue(ring: Ring, values: list[Scalar], k: Vector) -> Scalar:
             return ring.total(
@@ -184,14 +187,14 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
         exprs: list[Any],
         eigenvalue: Callable[[Ring, list[Scalar], Vector], Scalar],
     ) -> Family:
-        family = self._own(value, "family")
+        family = self.rep.own(value, "family")
         ring = ring_of(
             [*exprs, *(x for entry in vector for x in entry.atoms(sp.Float))], family.rep.ring
         )
         values, known = [ring(x) for x in exprs], dict[Vector, Scalar]()
 
         def factor(code: str) -> Scalar:
-            k = self._vector(code) or (0,) * len(self.omega)
+            k = self.rep.vector(code) or (0,) * len(self.omega)
             if k not in known:
                 known[k] = eigenvalue(ring, values, k)
             return known[k]
@@ -204,22 +207,11 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
             [ring.merge([{w: x * factor(w) for w, x in level.items()}]) for level in levels],
         )
 
-    def _direction(self, v: Any) -> tuple[Any, ...]:
-        vector = as_vector(v, "v")
-        if vector == (0,):
-            return vector * len(self.omega)
-        if len(vector) != len(self.omega):
-            raise WordSeriesError(
-                f"v needs one entry for each of the {len(self.omega)} angles; got {brief(v)}."
-            )
-        return vector
-
     def _edited(self, edit: Edit) -> Modes:
         return Modes(self.args[0], [as_expr(edit(x, "omega"), "omega") for x in self.omega])
 
-    def _after(self, edit: Edit) -> Modes:
-        """A substitution in coefficients changes their frequencies too; no other edit does."""
-        return self._edited(edit) if isinstance(edit, GuardedChange) else self
+    def _letters_used(self) -> Iterable[object]:
+        return self.letters
 
     def _call(self) -> Call:
         if self.args[0].value[1]:
@@ -227,9 +219,9 @@ class Modes(Substitutable, Stored, Displayed, sp.Basic):
         return (list(self.letters), list(self.omega)), {}
 
     def _blocks(self) -> list[Block]:
-        frequency = self._spectrum.frequency
+        frequency = self.rep.spectrum.frequency
         rows = (
-            Row(letter_label(x), Formula(frequency(self._spectrum.key(k))))
+            Row(letter_label(x), Formula(frequency(self.rep.spectrum.key(k))))
             for x, k in zip(self.letters, self.vectors, strict=True)
         )
         return [
@@ -245,13 +237,11 @@ def _as_tuple(letter: Any) -> Vector:
     return letter if isinstance(letter, tuple) else (letter,)
 
 
-def as_vector(value: Any, name: str) -> tuple[Any, ...]:
-    several = isinstance(value, (Iterable, sp.MatrixBase)) and not isinstance(
-        value, (str, set, dict)
-    )
-    return tuple(as_expr(x, name) for x in (value if several else [value]))
-
-
 def as_modes(value: Any) -> Modes:
     expect(value, Modes, "modes", "a Modes, such as Modes([-1, 0, 1], omega=w)")
     return value
+
+
+def modes_after(modes: Modes, edit: Edit) -> Modes:
+    """A substitution in coefficients changes their frequencies too; no other edit does."""
+    return edited(modes, edit) if isinstance(edit, GuardedChange) else modes

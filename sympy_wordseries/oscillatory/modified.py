@@ -2,35 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
 
 import sympy as sp
 
 from ..algebra.exponential_polynomials import Terms
 from ..algebra.family import Family
 from ..algebra.growth import WatchedWords
-from ..algebra.letters import word_label
+from ..algebra.letters import Weights, WordLike, word_label
 from ..algebra.truncation import Level, Truncation
 from ..algebra.vectors import from_levels
 from ..errors import ResonanceError, WordSeriesError
 from ..progress import tracked
 from ..scalars.deciding import is_zero
-from ..scalars.numbers import Scalar
+from ..scalars.numbers import ExprLike, Scalar
 from ..settings import one_of
 from ..splitting.method import Splitting
 from ..splitting.theory.verdicts import trusted_error
-from .evolution import Run
 from .fourier_modes import Modes, as_modes
 from .gauge import GAUGES
 from .normal_forms import solve_homological
+from .runs import Run
 from .safe_steps import safe_step
 
 
 def modified_system(
-    method: Splitting | str, modes: Modes, h: Any, length: int | None = None, **truncation: Any
+    method: Splitting | str,
+    modes: Modes,
+    h: ExprLike,
+    length: int | None = None,
+    *,
+    words: Iterable[WordLike] | None = None,
+    weights: Weights | None = None,
+    weight: int | None = None,
 ) -> Family:
     """beta~(h): the flow of (omega, beta~) over the time h is the method's step.
+
+    Args:
+        method: A `Splitting`, or a name in the catalogue. A is the unperturbed flow.
+        modes: The letters and their frequencies.
+        h: The step, a symbol or a number.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+
+    Returns:
+        A family in the Lie algebra.
+
+    Raises:
+        ResonanceError: If h is a numerical resonance of one of the words.
 
     >>> h, w = sp.symbols("h omega", positive=True)
     >>> beta = ws.modified_system(ws.method("Strang"), ws.Modes([-1, 0, 1], omega=w), h, length=2)
@@ -39,13 +61,8 @@ def modified_system(
     >>> beta[1, -1]
     I*h*(h*omega - sin(h*omega))/(4*sin(h*omega/2)**2)
     """
-    run = Run(
-        method,
-        modes,
-        h,
-        Truncation.of(as_modes(modes).letters, length, **truncation),
-        trigonometric=True,
-    )
+    truncation = Truncation.of(as_modes(modes).letters, length, words, weights, weight)
+    run = Run(method, modes, h, truncation, trigonometric=True)
     if run.advance != 1:
         raise WordSeriesError(
             f"A modified system needs the coefficients a to sum to 1; they sum to {run.advance}. "
@@ -71,7 +88,7 @@ def _coefficients(run: Run, digits: int | None) -> Level:
     reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
     for code in tracked(WatchedWords(truncation, values), "Modified system"):
         weight = truncation.weight(code)
-        key, terms = run.modes._key(code), solver.integral(code, field)
+        key, terms = run.modes.rep.key(code), solver.integral(code, field)
         missing = ring.total([target[weight].get(code, 0), -solver.value(terms)])
         if run.phases.is_resonant(key):
             if not _vanishes(run, missing, code, values, digits):
@@ -90,7 +107,7 @@ def _vanishes(run: Run, missing: Scalar, code: str, values: Level, digits: int |
     ring = run.ring
     if ring.precision is None or not missing:
         return ring.is_zero(missing)
-    angles = [abs(run.phases.angle(run.modes._key(x)) or 0) for x in code]
+    angles = [abs(run.phases.angle(run.modes.rep.key(x)) or 0) for x in code]
     error = max(
         2.0**-ring.precision * 256 * (1 + sum(angles)),
         0 if digits is None else trusted_error(digits),
@@ -102,8 +119,8 @@ def _vanishes(run: Run, missing: Scalar, code: str, values: Level, digits: int |
 
 
 def _obstruction(run: Run, code: str) -> ResonanceError:
-    spectrum, word = run.modes._spectrum, word_label(run.truncation.decode(code)).plain
-    keys = run.modes._shortest_words(run.truncation)
+    spectrum, word = run.modes.rep.spectrum, word_label(run.truncation.decode(code)).plain
+    keys = run.modes.rep.shortest_words(run.truncation)
     angles = [sp.cancel(spectrum.exact_frequency(key) * run.phases.h) for key in keys]
     numbers = [abs(complex(x)) for x in angles if x.is_number]
     if run.h.is_number and run.h.is_positive:
@@ -125,20 +142,37 @@ def _obstruction(run: Run, code: str) -> ResonanceError:
 def processor(
     method: Splitting | str,
     modes: Modes,
-    h: Any,
+    h: ExprLike,
     length: int | None = None,
     gauge: str = "product",
-    **truncation: Any,
+    *,
+    words: Iterable[WordLike] | None = None,
+    weights: Weights | None = None,
+    weight: int | None = None,
 ) -> Family:
     """kappa(h): after x = W_kappa(X), the modified field equals beta on all oscillatory words.
 
     The processed method is ``step(...).change_variables(kappa)``, and its modified field is
     ``ExtendedFamily(omega, modified_system(...), modes).change_variables(kappa)``.
 
+    Args:
+        method: A `Splitting`, or a name in the catalogue. A is the unperturbed flow.
+        modes: The letters and their frequencies.
+        h: The step, a symbol or a number.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        gauge: As for `normal_form`.
+
+    Returns:
+        A family in the group.
+
     >>> h, w = sp.symbols("h omega", positive=True)
     >>> ws.processor(ws.method("Strang"), ws.Modes([-1, 1], omega=w), h, length=1)[1]
     -I*(h*omega - 2*sin(h*omega/2))/(2*omega*sin(h*omega/2))
     """
     one_of(gauge, "gauge", GAUGES)
-    field = modified_system(method, modes, h, length, **truncation)
-    return solve_homological(modes, field, gauge, target=modes.beta(length, **truncation))[0]
+    field = modified_system(method, modes, h, length, words=words, weights=weights, weight=weight)
+    target = modes.rep.perturbation(None, length, words, weights, weight)
+    return solve_homological(modes, field, gauge, target=target)[0]

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
 
 from ..algebra.convolution import negated, scaled
-from ..algebra.family import Family, table_of
+from ..algebra.family import Family, FamilyLike, table_of
 from ..algebra.growth import Forecast
+from ..algebra.letters import Weights, WordLike
 from ..algebra.symbolic import Edit, Substitutable, edited
 from ..algebra.truncation import Level, Levels, Truncation
 from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError, brief
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
-from ..scalars.numbers import Scalar
+from ..scalars.numbers import ExprLike, Scalar
 from ..scalars.polynomials import without_collection
 from ..scalars.rings import ring_of
 from ..settings import one_of
@@ -26,8 +27,10 @@ from ..text.display import Block, Displayed, Label
 from ..text.parsing import as_expr
 from ..text.verification import Verification
 from .extended import ExtendedFamily
-from .fourier_modes import Modes, as_modes
+from .fourier_modes import Modes, as_modes, modes_after
 from .gauge import GAUGES, normalise, transformed
+from .mode_alphabet import AnglesLike
+from .spectrum import VectorsLike
 from .verifying import verify_coefficients
 
 
@@ -36,29 +39,40 @@ def normal_form(
     length: int | None = None,
     gauge: str = "product",
     *,
-    beta: Any = None,
-    keep: Any = (),
-    **truncation: Any,
+    beta: FamilyLike | None = None,
+    keep: VectorsLike = (),
+    words: Iterable[WordLike] | None = None,
+    weights: Weights | None = None,
+    weight: int | None = None,
 ) -> NormalForm:
     """The change of variables kappa that leaves only the nonoscillatory words, in beta-hat.
 
-    In the ``"product"`` gauge kappa has one exponential for each length; in the ``"exponential"``
-    one, log(kappa) vanishes on nonoscillatory words. `beta` is any element of the Lie algebra, by
-    default 1 on each letter. Modes in `keep` count as resonant. ``words=[...]`` may stand for
-    `length`.
+    Args:
+        modes: The letters and their frequencies.
+        length: Keep the words of up to this many letters.
+        words: Or keep only these words and their factors.
+        weights: A positive whole weight for each letter; it goes with `weight`.
+        weight: Or keep the words of up to this total weight.
+        gauge: In the ``"product"`` gauge kappa has one exponential for each length; in the
+            ``"exponential"`` one, log(kappa) vanishes on nonoscillatory words.
+        beta: Any element of the Lie algebra; by default, 1 on each letter.
+        keep: Modes that count as resonant.
+
+    Returns:
+        kappa and beta-hat, with what follows from them.
 
     >>> w = sp.Symbol("omega", positive=True)
     >>> nf = ws.normal_form(ws.Modes([-1, 0, 1], omega=w), length=3)
     >>> nf.kappa[1], nf.beta_hat[1, -1], nf.beta_hat[1, -1, 0]
     (-I/omega, -I/omega, 1/(2*omega**2))
     """
-    field = as_modes(modes)._field(beta, length, truncation)
-    near = modes._spectrum.vectors(keep, "keep")
-    is_kept = modes._spectrum.kept(near)
-    if modes._spectrum.precision is not None:
-        met = map(modes._vector, modes._shortest_words(field.rep.truncation).values())
-        modes._spectrum.warn_of_small_divisors(k for k in met if not is_kept(k))
-    kept = (lambda code: is_kept(modes._vector(code))) if near else None
+    field = as_modes(modes).rep.perturbation(beta, length, words, weights, weight)
+    near = modes.rep.spectrum.vectors(keep, "keep")
+    is_kept = modes.rep.spectrum.kept(near)
+    if modes.rep.spectrum.precision is not None:
+        met = map(modes.rep.vector, modes.rep.shortest_words(field.rep.truncation).values())
+        modes.rep.spectrum.warn_of_small_divisors(k for k in met if not is_kept(k))
+    kept = (lambda code: is_kept(modes.rep.vector(code))) if near else None
     kappa, beta_hat = solve_homological(modes, field, one_of(gauge, "gauge", GAUGES), kept)
     return NormalForm(modes, field, kappa, beta_hat, gauge, keep=near)
 
@@ -71,7 +85,7 @@ def solve_homological(
     target: Family | None = None,
 ) -> tuple[Family, Family]:
     """kappa, and the new field, which on the words that are not kept equals `target`, or 0."""
-    spectrum, truncation = modes._spectrum, field.rep.truncation
+    spectrum, truncation = modes.rep.spectrum, field.rep.truncation
     # With letters alone, a word of n letters has the factor (i omega)**-n: leave that to the end.
     homogeneous = target is None and all(
         len(code) == 1 for level in field.rep.levels for code in level
@@ -86,8 +100,8 @@ def solve_homological(
     rate = spectrum.combinations(ring, rates)
     inverse = cache(lambda key: ring.inverse(rate(key)) if key else None)
 
-    def reciprocal(code: str) -> Scalar:
-        return None if kept and kept(code) else inverse(modes._key(code))
+    def reciprocal(code: str) -> Scalar | None:
+        return None if kept and kept(code) else inverse(modes.rep.key(code))
 
     goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
     words = _Words(truncation, ring, reciprocal, goal)
@@ -99,7 +113,7 @@ def solve_homological(
     # A word that was removed leaves no divisor in sight, though it would stay at a resonance.
     symbolic = any(x.free_symbols for x in spectrum.basis)
     divisors = (
-        map(spectrum.exact_frequency, modes._shortest_words(truncation))
+        map(spectrum.exact_frequency, modes.rep.shortest_words(truncation))
         if symbolic and not kept
         else ()
     )
@@ -121,11 +135,11 @@ def solve_homological(
 
 def _guard_bits(modes: Modes, truncation: Truncation) -> int:
     """Terms with small divisors can be far larger than their sum."""
-    if modes._spectrum.precision is None:
+    if modes.rep.spectrum.precision is None:
         return 0
     sizes = [
         context_with(53).mag(x)
-        for x in map(modes._spectrum.numbers(), modes._shortest_words(truncation))
+        for x in map(modes.rep.spectrum.numbers(), modes.rep.shortest_words(truncation))
         if x
     ]
     return truncation.bound * (max(sizes, default=0) - min(sizes, default=0))
@@ -138,7 +152,7 @@ class _Words:
         self,
         truncation: Truncation,
         ring: Ring,
-        reciprocal: Callable[[str], Scalar],
+        reciprocal: Callable[[str], Scalar | None],
         target: Levels,
     ) -> None:
         self.concatenate, self.ring = truncation.concatenate, ring
@@ -167,6 +181,14 @@ class _Words:
 class NormalForm(Substitutable, StoredValue, Displayed):
     """The result of `normal_form`: x = W_kappa(X) takes (omega, beta) to (omega, beta_hat).
 
+    Args:
+        modes: The letters and their frequencies.
+        beta: The perturbation.
+        kappa: The change of variables.
+        beta_hat: The normal form.
+        gauge: The gauge that they are in.
+        keep: The modes that counted as resonant.
+
     >>> nf = ws.normal_form(ws.Modes([-1, 1], omega=2), length=2)
     >>> quasiperiodic, averaged = nf.decomposition
     >>> quasiperiodic.bracket(averaged) == 0
@@ -181,11 +203,11 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         beta_hat: Family,
         gauge: str,
         *,
-        keep: Any = (),
+        keep: VectorsLike = (),
     ) -> None:
         self.modes, self.beta, self.gauge = modes, beta, gauge
         self.kappa, self.beta_hat = kappa, beta_hat
-        self.keep = modes._spectrum.vectors(keep, "keep")
+        self.keep = modes.rep.spectrum.vectors(keep, "keep")
 
     @cached_property
     def _inverse(self) -> Family:
@@ -202,9 +224,16 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         averaged = ExtendedFamily(0, self.beta_bar, self.modes)
         return ExtendedFamily(self.modes.omega, self.beta - self.beta_bar, self.modes), averaged
 
-    def invariant(self, u: Any) -> ExtendedFamily:
-        """(u, rho), for which u . a + sum(rho_w H_w) is conserved; u must kill every resonance."""
-        vector = self.modes._direction(u)
+    def invariant(self, u: AnglesLike) -> ExtendedFamily:
+        """A formal invariant.
+
+        Args:
+            u: A vector that is orthogonal to every resonant or kept mode.
+
+        Returns:
+            (u, rho), for which u . a + sum(rho_w H_w) is conserved.
+        """
+        vector = self.modes.rep.direction(u)
         if self.modes.xi(vector, self.beta_hat):
             raise WordSeriesError(
                 f"u must be orthogonal to every resonant or kept mode; got {brief(u)}, and the "
@@ -212,13 +241,20 @@ class NormalForm(Substitutable, StoredValue, Displayed):
             )
         return ExtendedFamily(vector, self._inverse * self.modes.xi(vector, self.kappa), self.modes)
 
-    def flow(self, t: Any) -> ExtendedFamily:
-        """The exact flow, as the normal form's flow seen in the old variables."""
+    def flow(self, t: ExprLike) -> ExtendedFamily:
+        """The exact flow, as the normal form's flow seen in the old variables.
+
+        Args:
+            t: The time, a symbol or a number.
+
+        Returns:
+            The shift of the angles, and the family.
+        """
         t = as_expr(t, "t")
         field = ExtendedFamily(self.modes.omega, self.beta_hat, self.modes)
         return self._inverse * (t * field).exp() * self.kappa
 
-    def verify(self, values: Any = None) -> Verification:
+    def verify(self, values: Mapping[Any, ExprLike] | None = None) -> Verification:
         """Check the coefficients against their defining equations, with numbers and mpmath alone.
 
         Args:
@@ -240,8 +276,11 @@ class NormalForm(Substitutable, StoredValue, Displayed):
     def _edited(self, edit: Edit) -> NormalForm:
         beta, kappa, beta_hat = (edited(x, edit) for x in (self.beta, self.kappa, self.beta_hat))
         return NormalForm(
-            self.modes._after(edit), beta, kappa, beta_hat, self.gauge, keep=self.keep
+            modes_after(self.modes, edit), beta, kappa, beta_hat, self.gauge, keep=self.keep
         )
+
+    def _letters_used(self) -> Iterable[object]:
+        return self.modes.letters
 
     def _call(self) -> Call:
         keywords = {"keep": self.keep} if self.keep else {}

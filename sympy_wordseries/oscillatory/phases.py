@@ -32,7 +32,7 @@ class Phases:
         trigonometric: bool = False,
     ) -> None:
         """`fractions` are the multiples of h at which phases will be asked for."""
-        self.modes, self.truncation, self.spectrum = modes, truncation, modes._spectrum
+        self.modes, self.truncation, self.spectrum = modes, truncation, modes.rep.spectrum
         self.h, self._precision = rationalized(h), precision_of(h, *modes.omega)
         self.angle = self.spectrum.numbers(self.h)
         self.is_resonant = cache(self._is_resonant)
@@ -68,13 +68,13 @@ class Phases:
             return False
         context, letters = angle.context, self.truncation.codes.values()
         turns = context.nint(angle.real / (2 * context.pi))
-        size = abs(angle) + max(abs(self.angle(self.modes._key(x)) or 0) for x in letters)
+        size = abs(angle) + max(abs(self.angle(self.modes.rep.key(x)) or 0) for x in letters)
         rounding = ROUNDING_UNITS * size * context.ldexp(1, 1 - self._precision)
         return bool(turns and abs(angle - 2 * context.pi * turns) <= rounding)
 
     def _guard_bits(self) -> int:
         lost = 0
-        for key in self.modes._shortest_words(self.truncation):
+        for key in self.modes.rep.shortest_words(self.truncation):
             if angle := self.angle(key):
                 context = angle.context
                 chord = angle if self.is_resonant(key) else context.sin(angle / 2)

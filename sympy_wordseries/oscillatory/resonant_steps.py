@@ -13,7 +13,7 @@ from ..algebra.letters import word_label
 from ..algebra.truncation import Truncation
 from ..algebra.word import Word, word_of
 from ..errors import WordSeriesError, brief
-from ..scalars.numbers import digits_of
+from ..scalars.numbers import ExprLike, digits_of
 from ..settings import check_size, whole_number
 from ..storage import Call, Stored, StoredValue
 from ..text.display import Block, Displayed, Label, Row, formula_block, prose
@@ -23,8 +23,16 @@ from .fourier_modes import Modes, as_modes
 from .safe_steps import safe_step
 
 
-def resonances(modes: Modes, h_max: Any, length: int = 1) -> Resonances:
+def resonances(modes: Modes, h_max: ExprLike, length: int = 1) -> Resonances:
     """Every h up to `h_max` at which a word of at most `length` letters has mu h = 2 pi j.
+
+    Args:
+        modes: The letters, with numbers for their frequencies.
+        h_max: The longest step to list.
+        length: The most letters of a resonant word.
+
+    Returns:
+        The resonances, by increasing step.
 
     >>> found = ws.resonances(ws.Modes([-1, 1], omega=70), h_max=0.1, length=2)
     >>> [(r.h, r.order) for r in found]
@@ -37,17 +45,22 @@ def resonances(modes: Modes, h_max: Any, length: int = 1) -> Resonances:
 
 @dataclass(frozen=True, repr=False)
 class Resonance(Stored, Displayed):
-    """A resonant step. `words` has a shortest word for each frequency that resonates there.
+    """A resonant step.
+
+    Args:
+        h: The step.
+        words: A shortest word for each frequency that resonates there.
 
     >>> ws.resonances(ws.Modes([1], omega=2), h_max=4)[0]
     h = pi: order 1, (1)
     """
 
-    h: Any
+    h: sp.Expr
     words: tuple[Word, ...]
 
     @property
     def order(self) -> int:
+        """The length of a shortest resonant word."""
         return len(self.words[0])
 
     @property
@@ -61,24 +74,19 @@ class Resonance(Stored, Displayed):
     def _call(self) -> Call:
         return (self.h, self.words), {}
 
-    def _row(self) -> Row:
-        order, word = prose(f"order {self.order}, "), word_label(self.modes)
-        step = Label(f"h = {sp.sstr(self.h, full_prec=False)}", f"h = {latex(self.h)}")
-        return Row(step, Label(order.plain + word.plain, order.latex + word.latex))
-
     def _blocks(self) -> list[Block]:
-        return [Block([self._row()], 1, ":")]
+        return [Block([_row(self)], 1, ":")]
 
 
 class Resonances(StoredValue, Displayed):
-    """A sequence of `Resonance`, by increasing step; see `resonances`.
+    """A sequence of `Resonance`, by increasing step. The arguments are those of `resonances`.
 
     >>> found = ws.resonances(ws.Modes([-1, 1], omega=70), h_max=1)
     >>> found.nearest(0.8).h, round(found.distance(0.8), 4)
     (9*pi/35, 0.0078)
     """
 
-    def __init__(self, modes: Modes, h_max: Any, length: int = 1) -> None:
+    def __init__(self, modes: Modes, h_max: ExprLike, length: int = 1) -> None:
         self.modes, self.h_max, self.length = (
             as_modes(modes),
             as_expr(h_max, "h_max"),
@@ -87,11 +95,11 @@ class Resonances(StoredValue, Displayed):
         bound, self._truncation = _positive(h_max, "h_max"), Truncation(modes.letters, self.length)
         check_size(self.length**3, "steps")
         number, self._words, self._frequencies = (
-            modes._spectrum.numbers(),
+            modes.rep.spectrum.numbers(),
             dict[int, str](),
             dict[int, float](),
         )
-        for key, code in modes._shortest_words(self._truncation).items():
+        for key, code in modes.rep.shortest_words(self._truncation).items():
             if number(key) is None or number(key).imag:
                 raise WordSeriesError(
                     f"resonances needs real numbers for omega; got {brief(modes.omega)}. Use "
@@ -116,7 +124,7 @@ class Resonances(StoredValue, Displayed):
         """For each step in order, the (key, j) that give it: those with the same key / j."""
         steps: dict[tuple[int, ...], list[tuple[int, int]]] = {}
         for key, counts in turns.items():
-            coordinates = self.modes._spectrum.coordinates(key)
+            coordinates = self.modes.rep.spectrum.coordinates(key)
             for j in counts:
                 common = math.gcd(j, *coordinates)
                 steps.setdefault((j // common, *(k // common for k in coordinates)), []).append(
@@ -129,7 +137,7 @@ class Resonances(StoredValue, Displayed):
         return 2 * math.pi * j / self._frequencies[key]
 
     def _resonance(self, causes: list[tuple[int, int]]) -> Resonance:
-        (key, j), spectrum = causes[0], self.modes._spectrum
+        (key, j), spectrum = causes[0], self.modes.rep.spectrum
         h = 2 * sp.pi * j / spectrum.exact_frequency(key)
         codes = sorted((self._words[key] for key, _ in causes), key=len)
         words = tuple(word_of(self._truncation.decode(code)) for code in codes)
@@ -151,8 +159,15 @@ class Resonances(StoredValue, Displayed):
             else self._resonance(found)
         )
 
-    def nearest(self, h: Any) -> Resonance:
-        """The resonance nearest to a step, even if it lies beyond `h_max`."""
+    def nearest(self, h: ExprLike) -> Resonance:
+        """The resonance nearest to a step, even if it lies beyond `h_max`.
+
+        Args:
+            h: A positive number.
+
+        Returns:
+            That resonance.
+        """
         step = _positive(h, "h")
         if not self._frequencies:
             raise WordSeriesError("No word is oscillatory, so no step is resonant.")
@@ -163,12 +178,27 @@ class Resonances(StoredValue, Displayed):
             min(self._causes(turns), key=lambda causes: abs(self._step(causes) - step))
         )
 
-    def distance(self, h: Any) -> float:
-        """How far a step is from the nearest resonance."""
+    def distance(self, h: ExprLike) -> float:
+        """How far a step is from the nearest resonance.
+
+        Args:
+            h: A positive number.
+
+        Returns:
+            The distance; infinity if no step is resonant.
+        """
         return abs(float(self.nearest(h)) - _positive(h, "h")) if self._frequencies else math.inf
 
-    def safe_step(self, h: Any, within: float = 0.05) -> float:
-        """The step nearest to h whose smallest divisor is at least half the best `within` reach."""
+    def safe_step(self, h: ExprLike, within: float = 0.05) -> float:
+        """The step nearest to h whose smallest divisor is at least half the best `within` reach.
+
+        Args:
+            h: A positive number.
+            within: How far to look, as a fraction of h.
+
+        Returns:
+            A short decimal.
+        """
         return safe_step(
             list(self._frequencies.values()),
             _positive(h, "h"),
@@ -181,7 +211,13 @@ class Resonances(StoredValue, Displayed):
     def _blocks(self) -> list[Block]:
         if not self._steps:
             return [formula_block(prose(f"No step up to {self.h_max} is resonant."))]
-        return [Block((x._row() for x in self), len(self), ":")]
+        return [Block((_row(x) for x in self), len(self), ":")]
+
+
+def _row(resonance: Resonance) -> Row:
+    order, word = prose(f"order {resonance.order}, "), word_label(resonance.modes)
+    step = Label(f"h = {sp.sstr(resonance.h, full_prec=False)}", f"h = {latex(resonance.h)}")
+    return Row(step, Label(order.plain + word.plain, order.latex + word.latex))
 
 
 def _positive(value: Any, name: str) -> float:
