@@ -14,6 +14,11 @@ from .errors import (
     SmallDivisorWarning,
     WordSeriesError,
 )
+from .operators.conversion import to_matrix
+from .operators.driven import FloquetExpansion, floquet
+from .operators.perturbed_operator import PerturbedOperator
+from .operators.schrieffer_wolff import OperatorNormalForm
+from .operators.split_operator import SplitOperator
 from .oscillatory.evolution import flow, local_error, step
 from .oscillatory.extended import ExtendedFamily
 from .oscillatory.fourier_modes import Modes
@@ -26,6 +31,7 @@ from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
 from .splitting.conditions import OrderConditions, order_conditions
 from .splitting.counting import count_conditions
+from .splitting.error_bound import ErrorBound
 from .splitting.gauss import saba, sbab
 from .splitting.method import Composition, Splitting
 from .splitting.quadrature import QuadratureConditions, quadrature_conditions
@@ -47,27 +53,32 @@ __all__ = [
     "Catalogue",
     "Composition",
     "DynkinForm",
+    "ErrorBound",
     "ExtendedFamily",
     "Family",
+    "FloquetExpansion",
     "LieElement",
     "LimitError",
     "MethodReport",
     "Modes",
     "NormalForm",
+    "OperatorNormalForm",
     "OrderConditions",
     "PerturbedField",
     "PerturbedHamiltonian",
+    "PerturbedOperator",
     "QuadratureConditions",
+    "ReadingWarning",
     "Resonance",
     "ResonanceError",
     "Resonances",
     "ShuffleElement",
     "ShuffleRelation",
-    "ReadingWarning",
     "SmallDivisorWarning",
     "Solutions",
     "SplitField",
     "SplitHamiltonian",
+    "SplitOperator",
     "Splitting",
     "SystemNormalForm",
     "Verification",
@@ -78,6 +89,7 @@ __all__ = [
     "birkhoff",
     "configure",
     "count_conditions",
+    "floquet",
     "flow",
     "iterated_integrals",
     "local_error",
@@ -99,5 +111,6 @@ __all__ = [
     "shuffle",
     "step",
     "to_latex",
+    "to_matrix",
     "zassenhaus",
 ]

@@ -8,6 +8,7 @@ from ..algebra.family import table_of
 from ..errors import WordSeriesError
 from ..oscillatory import normal_forms
 from ..oscillatory.modified import modified_system
+from ..systems.bracket_series import BracketSeries
 from ..systems.perturbed.birkhoff import birkhoff
 from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
 from ..systems.perturbed.regimes import assumed
@@ -171,7 +172,7 @@ def modified(arguments: Any) -> Result:
     energy = system.modified_hamiltonian(
         method, h, arguments.length, evaluate=not arguments.brackets
     )
-    if arguments.brackets:
+    if isinstance(energy, BracketSeries):
         return Result([energy], lambda: {"brackets": coefficients(energy.coefficients)})
     return Result(
         [definitions((Label("H", r"\widetilde{H}"), Formula(energy, h.free_symbols)))],

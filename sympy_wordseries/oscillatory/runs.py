@@ -13,10 +13,10 @@ from ..algebra.exponential_polynomials import Solver, Terms
 from ..algebra.family import Family
 from ..algebra.truncation import Levels, Truncation
 from ..scalars.numbers import Scalar, rationalized
-from ..scalars.rings import canonical
 from ..settings import whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
+from ..splitting.theory.rules import timed_kicks
 from ..splitting.theory.verdicts import trusted_error
 from ..text.parsing import as_expr
 from .fourier_modes import Modes
@@ -56,13 +56,8 @@ class Run:
         self.steps = as_expr(steps, "steps")
         if self.steps.is_number or self.steps.is_integer is False:
             whole_number(steps, "steps, if not a symbol,")
-        self.kicks = []
-        elapsed: Any = sp.S.Zero
-        for part, time, gradient in method.flows:
-            if part == method.parts[0]:
-                elapsed = canonical(elapsed + rationalized(time))
-            else:
-                self.kicks.append((elapsed, time, gradient))
+        kicks, elapsed = timed_kicks(method.rep, rationalized)
+        self.kicks = [(abscissa, flow.time, flow.gradient) for abscissa, flow in kicks]
         if (
             method.digits
             and elapsed.is_number

@@ -19,6 +19,7 @@ from ..storage import Call, Stored
 from ..text.display import Block, Displayed
 from ..text.parsing import as_expr
 from .arguments import as_method
+from .error_bound import Bounds, ErrorBound, bound_of
 from .files import exporting
 from .files.meanings.findings import Findings
 from .layout import method_blocks
@@ -154,17 +155,26 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
 
     n = evalf
 
+    def error_bound(self, cut: int | None = None, *, exact: bool = False) -> ErrorBound:
+        """A rigorous bound on the error of a step, for parts that are Hermitian operators.
+
+        The coefficients must be real numbers, with no force gradient.
+
+        Args:
+            cut: After how many stages their errors are gathered. By default, where the sum of the
+                prefactors is least.
+            exact: Whether irrational prefactors stay exact. Rational ones always do.
+
+        Returns:
+            The prefactors of the norms of nested commutators.
+
+        >>> ws.method("Lie-Trotter").error_bound()
+        error <= h**2/2*||[B,A]||
+        """
+        return bound_of(Bounds(self.rep), cut, exact)
+
     def _edited(self, edit: Edit) -> Splitting:
         return method_of(self.rep.edited(edit))
-
-    def _entries(self) -> list[sp.Expr]:
-        return self.rep.entries
-
-    def _require_roles(self, subject: str) -> None:
-        self.rep.require_roles(subject)
-
-    def _require_numbers(self, subject: str) -> None:
-        self.rep.require_numbers(subject)
 
     def _letters_used(self) -> Iterable[object]:
         return self.parts

@@ -22,10 +22,21 @@ from ..scalars.seeds import FREE
 from .names import base_latex, symbol_latex
 
 MAX_SORTED_TERMS = 500  # SymPy's display order costs far more than the printing
+SPINS = {"SigmaX": "x", "SigmaY": "y", "SigmaZ": "z", "SigmaPlus": "+", "SigmaMinus": "-"}
 
 
 class Typesetter(LatexPrinter):
     """SymPy's LaTeX, with names made safe and V'' for derivatives in one variable."""
+
+    def _print(self, expr: Any, **options: Any) -> Any:
+        """SymPy's quantum operators print themselves: without the site 0, and with raw names."""
+        kind = type(expr).__name__
+        if kind in SPINS and expr.name is not sp.false:
+            return rf"{{\sigma_{SPINS[kind]}^{{({self._print(expr.name)})}}}}"
+        if kind in ("BosonOp", "FermionOp"):
+            name = f"{{{self._print(expr.name)}}}"
+            return name if expr.is_annihilation else rf"{{{name}^\dagger}}"
+        return super()._print(expr, **options)
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
         return symbol_latex(expr.name)
@@ -69,6 +80,15 @@ class Typesetter(LatexPrinter):
         return str(super()._print_Pow(expr))
 
 
+class PlainPrinter(StrPrinter):
+    """SymPy's text, with the site of each Pauli operator, which it leaves out."""
+
+    def _print(self, expr: Any, **options: Any) -> Any:
+        if type(expr).__name__ in SPINS and expr.name is not sp.false:
+            return f"{type(expr).__name__}({self._print(expr.name)})"
+        return super()._print(expr, **options)
+
+
 def _is_in_one_variable(expr: Any) -> bool:
     function = expr.expr if isinstance(expr, sp.Derivative) else None
     return isinstance(function, AppliedUndef) and [x.is_Symbol for x in function.args] == [True]
@@ -104,7 +124,7 @@ class Formula:
             terms = self.expr.as_ordered_terms()
         if self._ascending:
             terms = sorted(terms, key=self._degree)
-        printer = Typesetter() if typeset else StrPrinter({"full_prec": False})
+        printer = Typesetter() if typeset else PlainPrinter({"full_prec": False})
         return [printer.doprint(term) for term in terms[:limit]]
 
     def _degree(self, term: sp.Expr) -> Any:

@@ -1,0 +1,1 @@
+"""Quantum operators: matrices, spins, bosons, fermions and non-commuting symbols."""
