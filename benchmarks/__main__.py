@@ -91,6 +91,24 @@ JOBS = [
     ("search: 7 steps, order 6, 50 digits", "seven_steps", (), None, None, "120 s"),
     ("search: 6 stages, order 4, least error", "six_stages", (), None, None, "120 s"),
 ]
+# Likewise, for the jobs in the modules quantum and quantum_peers.
+QUANTUM_JOBS = [
+    ("quartic oscillator, order 5", "quartic", (5,), "quartic", "pymablock", "30×"),
+    ("quartic oscillator, order 20", "quartic", (20,), None, None, "30 s"),
+    ("Rabi model, order 4", "rabi", (4,), "rabi", "pymablock", "10×"),
+    ("Rabi model, order 8", "rabi", (8,), None, None, "3 s"),
+    ("driven qubit, order 6", "driven_qubit", (6,), "driven_qubit", "pymablock", "30×"),
+    ("transmon and resonator, order 4", "transmon", (4,), "transmon", "pymablock", "3×"),
+    (
+        "100 Heisenberg spins, Strang to h²",
+        "heisenberg",
+        (100, 3),
+        "heisenberg",
+        "openfermion",
+        "30×",
+    ),
+    ("100 Heisenberg spins, Strang to h⁴", "heisenberg", (100, 5), None, None, "5 s"),
+]
 # Title, our job, and its arguments at two sizes, each with the words or terms that it has.
 GROWTH = [
     (
@@ -124,10 +142,10 @@ def run(module, name, args, timeout=None, finish=True):
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def in_turns(*jobs):
+def in_turns(*jobs, most=MAX_TURNS):
     """The median run of each. Short jobs are repeated, in turns, so that noise hits all alike."""
     turns, start = [], time.monotonic()
-    while len(turns) < MAX_TURNS and time.monotonic() - start < TURN_SECONDS:
+    while len(turns) < most and time.monotonic() - start < TURN_SECONDS:
         turns.append([job() for job in jobs])
     columns = zip(*turns, strict=True)
     return [sorted(runs, key=lambda x: x["time"])[len(turns) // 2] for runs in columns]
@@ -147,12 +165,14 @@ def header(*cells):
     row(*["---"] * len(cells))
 
 
-def compare(title, name, args, peer, peer_name, target, options):
-    job = partial(run, "ours", name, args)
+def compare(title, name, args, peer, peer_name, target, options, modules=("ours", "peers")):
+    job = partial(run, modules[0], name, args)
     if not peer or options.no_peers:
-        [ours], versus = in_turns(job), ["", ""]
+        [ours], versus = in_turns(job, most=options.turns), ["", ""]
     else:
-        ours, theirs = in_turns(job, partial(run, "peers", peer, args, options.timeout))
+        ours, theirs = in_turns(
+            job, partial(run, modules[1], peer, args, options.timeout), most=options.turns
+        )
         over = "over " * ("stopped" in theirs)
         if not over and not agree(ours["answer"], theirs["answer"]):
             sys.exit(f"{title}: the answers differ: {ours['answer']} and {theirs['answer']}")
@@ -196,6 +216,7 @@ def main():
     parser.add_argument("only", nargs="?", default="", help="only the jobs whose title has this")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--timeout", type=float, default=120, help="seconds that a peer may take")
+    parser.add_argument("--turns", type=int, default=MAX_TURNS, help="the most runs of a job")
     options = parser.parse_args()
     # As pip does on installing; a clone would otherwise time the compiler.
     compileall.compile_dir(
@@ -205,6 +226,9 @@ def main():
     for job in JOBS:
         if options.only in job[0]:
             compare(*job, options)
+    for title, *job in QUANTUM_JOBS:
+        if options.only in (title := f"operators: {title}"):
+            compare(title, *job, options, ("quantum", "quantum_peers"))
     if options.only in "import":
         compare_imports()
     header("growth", "words or terms", "time", "added memory")

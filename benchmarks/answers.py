@@ -6,6 +6,7 @@ from fractions import Fraction
 
 PRIME = 2**61 - 1
 ACTIONS, ANGLES = (0.013, 0.021), (0.4, 1.5)
+QUANTUM_POINT = {"omega": (1, 1), "Omega": (17, 10), "alpha": (-3, 29)}  # as fractions
 
 
 def value_of(name):
@@ -33,6 +34,12 @@ def of_polynomial(expr):
             product = product * pow(value_of(str(base)), int(power), PRIME) % PRIME
         total += product
     return total % PRIME
+
+
+def of_strings(pairs):
+    """Two weighted sums over (Pauli string, coefficient); a string lists (site, letter)."""
+    weighted = [(value_of(str(list(string))) / 2**32, c) for string, c in pairs]
+    return [sum(w * c for w, c in weighted), sum(abs(c) for _, c in weighted)]
 
 
 def lyndon_words(longest):

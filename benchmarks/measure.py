@@ -23,7 +23,7 @@ def measure(module, name, args, finish):
     if module == "import":
         return {"time": timed(lambda: importlib.import_module(name))[0], "memory": peak_megabytes()}
     job = getattr(importlib.import_module(f"benchmarks.{module}"), name)
-    if module == "peers":
+    if module.endswith("peers"):
         seconds, fingerprint = timed(job(*args))
         return {"time": seconds, "memory": peak_megabytes(), "answer": fingerprint()}
     before = peak_megabytes()
