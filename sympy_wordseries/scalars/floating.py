@@ -35,7 +35,7 @@ def evaluate(expr: Any, bits: int) -> Any:
         real, imaginary = (context.mpf(tuple(map(int, x.man_exp()))) for x in middle)
         return context.mpc(real, imaginary) if imaginary else real
     digits = digits_of(bits)
-    parts: tuple[Any, Any]
+    parts: Any
     parts = approximate(rationalized(expr), digits + 3, 3 * digits + 300).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         raise WordSeriesError(f"{brief(expr)} has no finite numerical value.")
