@@ -1,4 +1,5 @@
 import doctest
+import os
 
 import matplotlib
 import pytest
@@ -7,6 +8,8 @@ import sympy
 import sympy_wordseries
 
 matplotlib.use("Agg")
+# The tests run side by side, and their matrices are small: threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # In Markdown, a closing fence ends an example's output, as a blank line does in a docstring.
 _parse = doctest.DocTestParser.parse

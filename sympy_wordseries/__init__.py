@@ -27,6 +27,7 @@ from .oscillatory.normal_forms import NormalForm, normal_form
 from .oscillatory.resonant_steps import Resonance, Resonances, resonances
 from .output.documents import to_latex
 from .output.plots import plot_drift, plot_energy_error
+from .output.work_precision import plot_work_precision
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
 from .splitting.conditions import OrderConditions, order_conditions
@@ -102,6 +103,7 @@ __all__ = [
     "order_conditions",
     "plot_drift",
     "plot_energy_error",
+    "plot_work_precision",
     "processor",
     "quadrature_conditions",
     "read_method",

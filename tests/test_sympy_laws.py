@@ -101,7 +101,8 @@ def results():
     return [
         *(build((x + 1) / 3) for build in BUILDERS.values()),
         *(ws.Word([(1, 0), (0, -1)]), MODES, ws.flow(MODES, t, 2), ws.normal_form(MODES, 2)),
-        *(STRANG, ws.method("Yoshida 6A"), ws.method("PMLF4"), STRANG.check(), ws.methods()),
+        *(STRANG, ws.method("Yoshida 6A"), ws.method("PMLF4"), STRANG.check()),
+        ws.Catalogue(ws.methods()[:53]),  # the catalogue only grows, at its end
         *(conditions, conditions.solve(), ws.quadrature_conditions(3), found, found[0]),
         *(split, split.field, split.modified_hamiltonian(STRANG, h, 3, evaluate=False)),
         *(osc, osc.normal_form(2), ws.PerturbedField([y, -x], [0, x**2 * y], [x, y])),

@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from ..oscillatory.gauge import GAUGES
+from ..splitting.catalogue import RANKS
 from ..splitting.counting import KINDS
 from ..splitting.files.exporting import FORMATS
 from ..splitting.theory.residuals import PROBLEMS
@@ -38,7 +39,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             _conditions,
             "derive, count or solve order conditions",
         ),
-        ("methods", splittings.methods, None, "list the published methods"),
+        ("methods", splittings.methods, _methods, "list, filter and rank the catalogue"),
         ("check", splittings.check, _check, "report on a published method or a coefficient file"),
         (
             "normal-form",
@@ -55,8 +56,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             allow_abbrev=False,
         )
         command.set_defaults(run=run)
-        if flags is not None:
-            flags(command.add_argument)
+        flags(command.add_argument)
         _common(command.add_argument_group("output").add_argument)
     # argparse would take a value such as -1,0,1 or -cos(q) for a flag, unless it has a space.
     return parser.parse_args([f" {x}" if re.match("-(?!-|h$)", x) else x for x in argv])
@@ -104,6 +104,13 @@ def _conditions(add: Any) -> None:
         metavar="N",
         help="with --solve: how many solutions of a search to keep",
     )
+
+
+def _methods(add: Any) -> None:
+    add("--kind", metavar="CLASS", help="only classes with this in their name, such as RKN")
+    add("--order", type=int, metavar="N", help="only this stated order")
+    add("--max-cost", type=int, metavar="N", help="at most this many flows of B")
+    add("--rank", choices=RANKS, help="sort each order by this measure, best first")
 
 
 def _check(add: Any) -> None:

@@ -112,10 +112,16 @@ def _sums(arguments: Any, order: tuple[int, ...]) -> Result:
 
 def methods(arguments: Any) -> Result:
     keys = ("name", "class", "order", "generalized_order", "reference", "digits_from")
-    listing = [
-        {key: record[key] for key in keys if key in record} for record in catalogue.records()
-    ]
-    return Result([catalogue.methods()], lambda: {"methods": listing})
+    names = catalogue.methods(
+        arguments.kind, arguments.order, max_cost=arguments.max_cost, rank=arguments.rank
+    )
+
+    def entry(name: str) -> dict[str, object]:
+        record = catalogue.record_of(name)
+        ranked = {"score": catalogue.score(name, names.rank)} if names.rank else {}
+        return {key: record[key] for key in keys if key in record} | ranked
+
+    return Result([names], lambda: {"methods": list(map(entry, names))})
 
 
 def _checked_method(arguments: Any) -> Splitting:
@@ -158,6 +164,10 @@ def check(arguments: Any) -> Result | str:
         "cost",
         "error_norm",
         "efficiency",
+        "omelyan_efficiency",
+        "effective_error",
+        "total_size",
+        "stability_interval",
     )
     residuals = [
         {"order": n, "largest": float(size), "limit": limit and float(limit)}

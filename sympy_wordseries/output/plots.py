@@ -16,14 +16,14 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-def _pyplot() -> Any:
+def pyplot() -> Any:
     try:
-        from matplotlib import pyplot
+        from matplotlib import pyplot as module
     except ImportError:
         raise WordSeriesError(
             'Plots need Matplotlib: in a clone, run pip install ".[plot]".'
         ) from None
-    return pyplot
+    return module
 
 
 def plot_energy_error(
@@ -71,7 +71,7 @@ def plot_energy_error(
     at_resonance = (
         system.energy_error(method, x0, resonant, time, flows) if len(resonant) else resonant
     )
-    ax = _pyplot().subplots(figsize=(7, 4), layout="constrained")[1] if ax is None else ax
+    ax = pyplot().subplots(figsize=(7, 4), layout="constrained")[1] if ax is None else ax
     steps, errors = np.concatenate([steps, resonant]), np.concatenate([errors, at_resonance])
     ax.loglog(
         steps[steps.argsort()],
@@ -133,7 +133,7 @@ def plot_drift(
         energies[f"{n}-letter Hamiltonian"] = system.modified_hamiltonian(method, h, n)
     states = system.integrate(method, x0, h, int(step_counts(h, time)[0]), flows)
     size = (7, 2.2 * len(energies))
-    axes = _pyplot().subplots(
+    axes = pyplot().subplots(
         len(energies), sharex=True, figsize=size, layout="constrained", squeeze=False
     )[1][:, 0]
     for ax, (name, energy) in zip(axes, energies.items(), strict=True):

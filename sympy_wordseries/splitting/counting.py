@@ -10,8 +10,14 @@ import sympy as sp
 
 from ..errors import WordSeriesError
 from ..settings import one_of, whole_number
-from .theory.requests import refuse_effective_and_generalized
-from .theory.residuals import Theory, as_orders, conjugation, lyndon_count, require_two_parts
+from .theory.residuals import (
+    Theory,
+    as_orders,
+    conjugation,
+    lyndon_count,
+    most_kicks,
+    require_two_parts,
+)
 from .theory.rkn import check_rkn_size
 
 KINDS = ("splitting", "composition", "adjoint")
@@ -49,7 +55,6 @@ def count_conditions(
     theory = Theory.of_parts(names[:parts], problem)
     if len(orders) > 1:
         require_two_parts(theory.letters, "A generalized order")
-        refuse_effective_and_generalized(effective)
     if one_of(kind, "kind", KINDS) != "splitting":
         if len(orders) > 1 or theory.rkn:
             raise WordSeriesError(
@@ -67,6 +72,8 @@ def count_conditions(
 
 
 def _new_conditions(theory: Theory, orders: tuple[int, ...], n: int, effective: bool) -> int:
+    if n > orders[-1] and effective:
+        return len(conjugation(theory, n, most_kicks(orders, n)).remaining)
     if n > orders[-1]:
         kicks = [j for j, reach in enumerate(orders, 1) if n <= reach]
         return sum(

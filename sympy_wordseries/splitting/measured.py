@@ -9,13 +9,18 @@ import sympy as sp
 from ..algebra.family import Family, LieElement
 from ..algebra.letters import Weights, WordLike
 from ..algebra.truncation import Truncation
+from ..errors import WordSeriesError
+from ..scalars.floating import evaluate
 from ..scalars.numbers import ExprLike
-from ..settings import whole_number
+from ..settings import one_of, whole_number
 from ..text.parsing import as_expr
 from .theory.flows import Flow
 from .theory.method_data import MethodData
 from .theory.rules import Rule, associated_rule
+from .theory.stability import largest_rho, stability_interval
 from .theory.verdicts import Judge
+
+MEASURES = ("lyndon", "omelyan", "spectral", "eigenvalue")
 
 
 class MeasuredMethod:
@@ -147,29 +152,103 @@ class MeasuredMethod:
         return Judge(self.rep, tolerance).leading_error(problem)
 
     def error_norm(
-        self, problem: str = "general", tolerance: float | None = None, *, exact: bool = False
+        self,
+        problem: str = "general",
+        tolerance: float | None = None,
+        *,
+        exact: bool = False,
+        measure: str = "lyndon",
+        effective: bool = False,
+        epsilon: float | None = None,
     ) -> float | sp.Expr:
-        """(p+1)! times the 2-norm of the residuals of order p+1.
+        """The size of the leading error, which for order p is that of the terms in h**(p+1).
+
+        >>> round(ws.method("Strang").error_norm(measure="omelyan"), 6)
+        0.093169
 
         Args:
             problem: As for `order`.
             tolerance: As for `order`.
             exact: Return an expression, as for a method with symbols, and not a float.
+            measure: ``"lyndon"`` is (p+1)! times the 2-norm of the residuals. ``"omelyan"`` is the
+                2-norm in Omelyan's right-nested brackets. ``"spectral"`` and ``"eigenvalue"`` are
+                the error's norm and the largest error of an eigenvalue, on random matrices.
+            effective: Measure what the best processor would leave of the kernel's error.
+            epsilon: Measure on A + epsilon B.
         """
-        return Judge(self.rep, tolerance).error_norm(problem, exact)
+        if (measure, effective, epsilon) == ("lyndon", False, None):
+            return Judge(self.rep, tolerance).error_norm(problem, exact)
+        if exact:
+            raise WordSeriesError("exact=True goes with no other measure, effective or epsilon.")
+        return self._error_size(problem, tolerance, measure, effective, epsilon)[1]
+
+    def _error_size(
+        self,
+        problem: str,
+        tolerance: float | None,
+        measure: str,
+        effective: bool,
+        epsilon: float | None,
+    ) -> tuple[int, float]:
+        from .theory.measures import error_size  # loads NumPy
+
+        judge = Judge(self.rep.kernel if effective else self.rep, tolerance)
+        return error_size(judge, problem, one_of(measure, "measure", MEASURES), effective, epsilon)
 
     def cost(self) -> int:
         """Flows of B in a step of a long run; a force gradient counts as one more."""
         return self.rep.cost
 
-    def efficiency(self, problem: str = "general", tolerance: float | None = None) -> float:
+    def efficiency(
+        self,
+        problem: str = "general",
+        tolerance: float | None = None,
+        *,
+        measure: str = "lyndon",
+        effective: bool = False,
+        epsilon: float | None = None,
+    ) -> float:
         """1 / (cost * error_norm**(1/p)): among methods of order p, the step per unit of work.
+
+        Omelyan's efficiency is the pth power of that, 1 / (cost**p * error_norm).
+
+        >>> round(ws.method("Omelyan 2MN").efficiency(measure="omelyan"), 4)
+        29.2357
 
         Args:
             problem: As for `order`.
             tolerance: As for `order`.
+            measure: As for `error_norm`.
+            effective: As for `error_norm`.
+            epsilon: As for `error_norm`.
         """
-        return Judge(self.rep, tolerance).efficiency(problem)
+        if (measure, effective, epsilon) == ("lyndon", False, None):
+            return Judge(self.rep, tolerance).efficiency(problem)
+        order, size = self._error_size(problem, tolerance, measure, effective, epsilon)
+        if not order:
+            return 0.0
+        return float((self.cost() ** order * size) ** (-1 if measure == "omelyan" else -1 / order))
+
+    def total_size(self) -> float:
+        """The sum of the sizes of the kernel's times; for two parts it is at least 2."""
+        self.rep.require_numbers("total_size")
+        return float(sum(abs(evaluate(flow.time, 53)) for flow in self.rep.kernel.flows))
+
+    def stability_interval(self) -> float:
+        """The step up to which the method is stable on q' = p, p' = -q, with A the drift.
+
+        >>> ws.method("Strang").stability_interval()
+        2.0
+        """
+        return stability_interval(self.rep)
+
+    def rho(self, h_max: ExprLike) -> float:
+        """The bound on the mean energy error of Hamiltonian Monte Carlo with a symmetric method.
+
+        Args:
+            h_max: The result is the largest rho on steps up to this; infinite if one is unstable.
+        """
+        return largest_rho(self.rep, as_expr(h_max, "h_max"))
 
     def quadrature(self, dimension: int = 1) -> Rule:
         """The (weight, abscissa) pairs of the associated rule.

@@ -26,7 +26,7 @@ from .layout import method_blocks
 from .measured import MeasuredMethod
 from .report import MethodReport
 from .solving.refining import refine
-from .theory.constructions import in_unknowns, raised, unknown_weights
+from .theory.constructions import in_unknowns, on_many_parts, raised, unknown_weights
 from .theory.flows import column, from_columns, from_pairs, merged
 from .theory.method_data import MethodData, Steps
 from .theory.verdicts import checked_tolerance
@@ -226,6 +226,16 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
             order: The even order to reach; by default two more.
         """
         return _holding(Composition, raised(self.rep, order, outer_steps=4))
+
+    def for_parts(self, parts: int | Sequence[str]) -> Composition:
+        """This method of two parts for more, by sweeping over them forwards and backwards.
+
+        The general order is kept, and the RKN order is not.
+
+        Args:
+            parts: Their number, or their names.
+        """
+        return _holding(Composition, on_many_parts(self.rep, parts))
 
     def check(self, tolerance: float | None = None) -> MethodReport:
         """All that can be said of the method, with the residuals behind the verdict.

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 from ..algebra.vectors import combination_of
+from ..errors import WordSeriesError
 from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
 from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
@@ -98,6 +100,34 @@ class MethodReport(StoredValue, Displayed):
             )
         return hints
 
+    def _measured(self, measure: Callable[[], float]) -> float | None:
+        try:
+            return measure()
+        except WordSeriesError:  # such as a stability interval, for complex coefficients
+            return None
+
+    @cached_property
+    def omelyan_efficiency(self) -> float | None:
+        """See `Splitting.efficiency`; None but for two parts and the orders 2, 4 and 6."""
+        efficiency = partial(self.method.efficiency, tolerance=self.tolerance, measure="omelyan")
+        return self._measured(efficiency) if self.order in (2, 4, 6) else None
+
+    @cached_property
+    def effective_error(self) -> float | None:
+        """The error norm that the best processor would leave, if that raises the order."""
+        norm = partial(self.method.error_norm, tolerance=self.tolerance, effective=True)
+        return self._measured(norm) if self.effective_order > self.order > 0 else None
+
+    @cached_property
+    def total_size(self) -> float | None:
+        """See `Splitting.total_size`; None for a method with symbols."""
+        return self._measured(self.method.total_size)
+
+    @cached_property
+    def stability_interval(self) -> float | None:
+        """See `Splitting.stability_interval`; None unless a real drift and kick are consistent."""
+        return self._measured(self.method.stability_interval) if self.order else None
+
     def _accuracy(self, digits: int | None) -> int | None:
         largest = max(size for _, size, _ in self.residuals[:-1])
         seen = [int(-context_with(53).log10(largest) + 0.5)] if largest else []
@@ -113,6 +143,7 @@ class MethodReport(StoredValue, Displayed):
         return f"{self.order}, " + ("exactly" if digits is None else f"to about {digits} digits")
 
     def _blocks(self) -> list[Block]:
+        omelyan = f"; Omelyan's {self.omelyan_efficiency:.4g}" if self.omelyan_efficiency else ""
         facts = {
             "order": self._verdict(),
             "note": " ".join(self._hints_shown()) or None,
@@ -122,7 +153,10 @@ class MethodReport(StoredValue, Displayed):
             "symmetric": "yes" if self.symmetric else "no",
             "cost": self.cost,
             "error norm": self.error_norm and f"{self.error_norm:.6g}",
-            "efficiency": self.efficiency and f"{self.efficiency:.4g}",
+            "efficiency": self.efficiency and f"{self.efficiency:.4g}{omelyan}",
+            "effective error": self.effective_error and f"{self.effective_error:.6g}",
+            "sum of sizes": self.total_size and f"{self.total_size:.4g}",
+            "stable up to": self.stability_interval and f"h = {self.stability_interval:.5g}",
             "reference": self.method.reference,
         }
         cells: dict[str, Cell] = {name: prose(str(x)) for name, x in facts.items() if x is not None}

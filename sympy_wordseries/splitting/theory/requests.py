@@ -41,7 +41,6 @@ class Problem:
     def system(self) -> System:
         if len(self.orders) > 1:
             self.method.require_roles("A generalized order")
-            refuse_effective_and_generalized(self.effective)
         if self.problem == "rkn":
             self.method.require_roles('problem="rkn"')
         theory, kinds, flows = self._as_composition() or self._as_splitting()
@@ -50,7 +49,7 @@ class Problem:
             symmetric = is_palindrome(flows) and len(flows) % 2 == 0
         if self.effective:
             orders = range(1, self.orders[0] + 1, 2 if symmetric else 1)
-            return EffectiveConditions(theory, kinds, orders), flows
+            return EffectiveConditions(theory, kinds, orders, self.orders), flows
         return Conditions(theory, kinds, required_forms(theory, self.orders, symmetric)), flows
 
     @cached_property
@@ -95,11 +94,3 @@ class Problem:
                 "A and B, pass Splitting.from_stages(composition.flows)."
             )
         return order
-
-
-def refuse_effective_and_generalized(effective: bool) -> None:
-    if effective:
-        raise WordSeriesError(
-            "effective=True takes a single order. For a generalized order, give the kernel a "
-            "symbolic processor with pre=, and leave effective out."
-        )

@@ -77,6 +77,31 @@ class Theory:
         )
         return {word: {word: fmpq(1)} for word in few}
 
+    def up_to(self, order: int, kicks: int | None) -> dict[str, Form]:
+        """As `forms`, for at most that many letters B."""
+        if kicks is None:
+            return self.forms(order)
+        counts = range(order > 1, min(kicks, order) + 1)
+        return {word: form for j in counts for word, form in self.forms(order, j).items()}
+
+
+def most_kicks(generalized: tuple[int, ...], length: int) -> int | None:
+    """How many letters B a word of this length may have and still be exact; None for any."""
+    if not generalized or length <= generalized[-1]:
+        return None
+    return sum(length <= reach for reach in generalized)
+
+
+def _with_few_kicks(theory: Theory, kicks: Mapping[int, int | None]) -> Truncation:
+    if kicks[max(kicks)] is None:
+        return theory.truncation(max(kicks))
+    words = [""]
+    for word in words:  # grows as it is read
+        most = kicks.get(len(word) + 1, -1)
+        words += [x for x in (word + A, word + B) if most is None or x.count(B) <= most]
+        check_size(len(words))
+    return Truncation.of(theory.letters, words=[theory.alphabet.decode(x) for x in words[1:]])
+
 
 def require_two_parts(parts: Letters, subject: str) -> None:
     if len(parts) != 2:
@@ -154,13 +179,23 @@ class Conditions:
 class EffectiveConditions(Conditions):
     """Order by order, conjugation removes what it can of the error; the rest must vanish."""
 
-    def __init__(self, theory: Theory, kinds: Sequence[Kind], orders: Sequence[int]) -> None:
-        self.theory, self.orders, self.truncation = theory, orders, theory.truncation(max(orders))
+    def __init__(
+        self,
+        theory: Theory,
+        kinds: Sequence[Kind],
+        orders: Sequence[int],
+        generalized: tuple[int, ...] = (),
+    ) -> None:
+        """With a `generalized` order, words with more letters B than it asks for are ignored."""
+        self.theory, self.orders = theory, orders
+        kicks = {n: most_kicks(generalized, n) for n in range(1, max(orders) + 1)}
+        self.truncation = _with_few_kicks(theory, kicks)
         check_size(self.truncation.size() * len(kinds), "steps")
-        self.targets = {word: fmpq() for n in orders for word in conjugation(theory, n).remaining}
+        self.rules = {n: conjugation(theory, n, kicks[n]) for n in orders}
+        self.targets = {word: fmpq() for n in orders for word in self.rules[n].remaining}
         self.sweep = Sweep(kinds, self.truncation.nonempty_words())
         self._ordinary = {
-            n: [(word, form, self._target(form)) for word, form in theory.forms(n).items()]
+            n: [(w, form, self._target(form)) for w, form in theory.up_to(n, kicks[n]).items()]
             for n in orders
         }
 
@@ -170,7 +205,7 @@ class EffectiveConditions(Conditions):
         for word, x in self.sweep.run(ring, values).items():
             step[self.truncation.weight(word)][word] = x
         for n in self.orders:
-            rule, error = conjugation(self.theory, n), self._error(ring, step, n)
+            rule, error = self.rules[n], self._error(ring, step, n)
             result.update(
                 {word: apply_form(ring, form, error) for word, form in rule.remaining.items()}
             )
@@ -200,10 +235,10 @@ class Conjugation:
 
 
 @lru_cache(maxsize=64)
-def conjugation(theory: Theory, order: int) -> Conjugation:
-    ring, forms, expansion = ring_of(), theory.forms(order), expander(ring_of())
+def conjugation(theory: Theory, order: int, kicks: int | None = None) -> Conjugation:
+    ring, forms, expansion = ring_of(), theory.up_to(order, kicks), expander(ring_of())
     field: Level = {code_of(n): fmpq(1) for n, weight in enumerate(theory.weights) if weight == 1}
-    basis = list(theory.forms(order - 1)) if order > 1 else []
+    basis = list(theory.up_to(order - 1, kicks)) if order > 1 else []
     check_size(len(basis) * len(forms), "matrix entries")
     # Reducing [the residuals of [X, P] | P] on the left gives a P for each pivot residual.
     brackets = [commutator(ring, field, expansion(word)) for word in basis]
@@ -236,9 +271,5 @@ def required_forms(theory: Theory, orders: tuple[int, ...], symmetric: bool) -> 
         check_rkn_size(orders[0])
     forms: dict[str, Form] = {}
     for n in range(1, orders[0] + 1, 2 if symmetric else 1):
-        if n <= orders[-1]:
-            forms |= theory.forms(n)
-        else:
-            for kicks in (j for j, reach in enumerate(orders, 1) if n <= reach):
-                forms |= theory.forms(n, kicks)
+        forms |= theory.up_to(n, most_kicks(orders, n))
     return forms

@@ -157,7 +157,6 @@ def test_sympy_itself_can_put_in_the_number_of_stages():
         (lambda: ws.order_conditions([1, 1], 2), "must be a Splitting"),
         (lambda: ws.order_conditions(STRANG, 2, "RKN"), "'general', 'rkn'"),
         (lambda: ws.order_conditions(Splitting.symbolic(2, parts=3), 2, "rkn"), "two parts"),
-        (lambda: ws.order_conditions(STRANG, (4, 2), effective=True), "single order"),
         (lambda: Splitting([1, 0, 0], [1]), "take turns"),
         (lambda: Splitting(["0.5O"], [1]), r"a\[0\]: cannot read"),
         (lambda: Splitting.symbolic(x), "quadrature_conditions"),
