@@ -10,7 +10,7 @@ from .lists.records import read_json
 from .lists.remarks import Text, without_remarks
 from .lists.sheets import MAX_LISTS, Sheet, check_count
 from .lists.statements import read_statements
-from .meanings.grouping import finish, tables_of
+from .meanings.grouping import finish, may_be_method, tables_of
 from .meanings.layouts import Table
 from .meanings.screening import is_proven
 
@@ -75,6 +75,8 @@ def _chosen(sheets: list[Sheet], text: Text, wanted: str | int | None) -> Table:
     )
     if table is None:
         tables = [x for sheet in sheets for x in tables_of(sheet, text)]
+        if len(tables) > 1:
+            tables = [x for x in tables if may_be_method(x)] or tables
         if not tables:
             raise _nothing_found(sheets)
         fitting = tables if wanted is None else _called(tables, str(wanted).strip())

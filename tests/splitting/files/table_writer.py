@@ -91,9 +91,9 @@ LANGUAGES = {
 }
 
 
-def written(method, rng):
+def written(method, rng, most=40):
     """The numbers as text, list by list, and a function that sets them in a random language."""
-    digits = min(method.digits or 25, 40)
+    digits = min(method.digits or 25, most)
     lists = {name: [decimal(x, digits) for x in xs] for name, xs in lists_of(method, rng).items()}
     language = LANGUAGES[rng.choice(sorted(LANGUAGES))]
     return lists, lambda: "\n".join(language(name, xs) for name, xs in lists.items()) + "\n"

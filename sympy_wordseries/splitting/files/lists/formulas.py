@@ -220,7 +220,8 @@ class Formulas:
         value = self.variables.get(name)
         if self._is_step_size(name, value):
             self.variables.is_program = True
-            self.variables.notes[f"{name} is taken to be the step size, and so as 1."] = None
+            note = f"{name} is taken to be the step size, and so as 1."
+            self.variables.notes.append((self.tokens[self._at - 1].line, note))
             return integer(1)
         if isinstance(value, Failure):
             raise Unreadable(value)
@@ -292,7 +293,9 @@ class Formulas:
             value = function(arguments)
             return self._with_sources(value, start, end) if isinstance(value, Vector) else value
         self.variables.is_program = True
-        if (same := converted(name, arguments, self.variables.notes)) is not None:
+        if (same := converted(name, arguments)) is not None:
+            note = f"{name}(...) is taken to leave its number as it is."
+            self.variables.notes += [(self.tokens[start].line, note)] * (not is_conversion(name))
             return same
         cause = f"{brief(name)} is not a known function or list"
         raise Unreadable(Failure(self.tokens[start].line, cause, name))

@@ -54,7 +54,7 @@ def names_type(name: str) -> bool:
     return is_conversion(name) or bool(re.fullmatch(r"(?i)\w?[dqwsr][pk]|undef|null|\w*type", name))
 
 
-def converted(name: str, arguments: Arguments, notes: dict[str, None]) -> Value | None:
+def converted(name: str, arguments: Arguments) -> Value | None:
     """The argument of a cast, with a precision or without; None if the call is none."""
     if not arguments or len(arguments) > 2 or isinstance(first := arguments[0], str):
         return None
@@ -69,7 +69,6 @@ def converted(name: str, arguments: Arguments, notes: dict[str, None]) -> Value 
         "(?i)abs|round|floor|ceil|int|neg|sign|half|inv|sq|min|max", name
     ):
         return None
-    notes[f"{name}(...) is taken to leave its number as it is."] = None
     return first
 
 

@@ -102,7 +102,7 @@ def step_of(formulas: Formulas, start: int, end: int) -> Number | None:
         if any(x.kind == "name" and STEPS.fullmatch(x.text) for x in tokens.items[first:last]):
             if any(tokens.sign(n) in ("+", "-") for n in tokens.outer(first, last)[1:]):
                 return None
-            weight, notes = integer(1), dict(formulas.variables.notes)
+            weight, notes = integer(1), list(formulas.variables.notes)
             for m, n in tokens.split(first, last, "*"):
                 factor = formulas.attempt(m, n)
                 if isinstance(factor, Number):

@@ -203,7 +203,7 @@ class Ledger:
         check_count(len(self.finished), "methods", 500)
         variables.earlier |= variables.current
         variables.current = {k: x for k, x in variables.current.items() if x.position >= position}
-        self.sheet, self._doubt, variables.notes = Sheet(), None, {}
+        self.sheet, self._doubt, variables.notes = Sheet(), None, []
 
     def _settle(self) -> None:
         """Rows whose labels repeat are stages. Entries may use names that come after them."""

@@ -14,7 +14,7 @@ _OPERATORS = ("+", "-", "*", "/", "^", ".+", ".-", "√", "∛", ".")
 
 
 def pieces(
-    tokens: Tokens, start: int, end: int, bracket: str, notes: dict[str, None]
+    tokens: Tokens, start: int, end: int, bracket: str, notes: list[tuple[int, str]]
 ) -> list[list[Piece]]:
     """The entries, row by row. `bracket` is empty for a list that stands in none."""
     rows = []
@@ -33,7 +33,7 @@ def pieces(
         )
         if has_commas and bracket and len(row) > len(cells) and tokens.code.base == 0:
             line = next(tokens[n - 1].line for _, n in row if n < last and tokens.sign(n) != ",")
-            notes[f"Line {line} ends without a comma; one is taken to stand there."] = None
+            notes.append((line, f"Line {line} ends without a comma; one is taken to stand there."))
         rows += _by_lines(tokens, row) if by_spaces else [row]
     return [row for row in rows if row] or [[]]
 

@@ -86,7 +86,7 @@ class Sheet:
     plain: bool = True  # a bare table, as opposed to a piece of a program with its own convention
     skipped: list[Skipped] = field(default_factory=list)
     divisions: list[tuple[int, str]] = field(default_factory=list)  # such as 1/2 in C, by line
-    notes: list[str] = field(default_factory=list)
+    notes: list[tuple[int, str]] = field(default_factory=list)  # by line
 
 
 def column_name(text: str) -> str | None:

@@ -33,7 +33,7 @@ class Variables:
         self.earlier: dict[str, Variable] = {}
         self.counters: dict[str, Value] = {}
         self.read: set[Variable] = set()
-        self.notes: dict[str, None] = {}
+        self.notes: list[tuple[int, str]] = []  # by line
         self._spellings: dict[str, str] = {}
 
     def __contains__(self, name: str) -> bool:

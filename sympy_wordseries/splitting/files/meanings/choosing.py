@@ -144,12 +144,13 @@ class Choice:
 
     def _leaders(self, candidates: list[Candidate]) -> list[Candidate]:
         """Those of the highest order; then RKN order; then order for a small B."""
-        for problem in ("general", "rkn", "small"):
-            if len(candidates) > 1:
-                orders = self.screen.orders_of(candidates, problem, 7)
-                candidates = [
-                    x for x, n in zip(candidates, orders, strict=True) if n == max(orders)
-                ]
+        parts = min((x.parts for x in candidates), default=2)
+        if any(x.parts > parts for x in candidates):
+            orders = dict(zip(candidates, self.screen.orders_of(candidates), strict=True))
+            parts = max(candidates, key=orders.__getitem__).parts
+        candidates = [x for x in candidates if x.parts == parts]
+        for problem in ("general", "rkn", "small") if parts == 2 else ("general",):
+            candidates = self.screen.furthest(candidates, problem)
         return candidates
 
     def _by_name(self, equals: list[Candidate]) -> Candidate:

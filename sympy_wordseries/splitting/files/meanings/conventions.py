@@ -112,7 +112,7 @@ def _traits(table: Table) -> Iterator[tuple[str, ...]]:
     def combined(*choices: Sequence[str | tuple[str, ...]]) -> Iterator[tuple[str, ...]]:
         for chosen in itertools.product(*choices):
             traits = tuple(y for x in chosen for y in ((x,) if isinstance(x, str) else x))
-            if not (ABSCISSAS in traits and CENTRE in traits):
+            if ABSCISSAS not in traits or not (CENTRE in traits or {STRANG, HALF} <= set(traits)):
                 yield traits
 
     first, pairs = ("", B_FIRST), halves(GIVEN, HALVED, IMPLIED, TWO_IMPLIED)

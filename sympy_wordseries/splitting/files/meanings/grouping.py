@@ -39,13 +39,27 @@ def finish(table: Table, sheet: Sheet, tables: list[Table], text: Text) -> None:
     table.set_options(sheet.options)
     top = table.line - table.every_list[0].is_column
     table.title = _title(table, sheet, len(tables) > 1) or _remark_above(top, text)
-    table.notes += sheet.notes + omissions(table, sheet, tables, text)
+    lines = [x.line for x in [*table.every_list, *table.sources]]
+    table.notes += dict.fromkeys(x for n, x in sheet.notes if min(lines) <= n <= max(lines))
+    table.notes += omissions(table, sheet, tables, text)
     if sheet.pre is not None:
         processors = _staged(sheet.pre) or partnered(sheet.pre)
         if len(processors) != 1:
             raise WordSeriesError("pre must have the lists a and b.")
         finish(processors[0], sheet.pre, processors, text)
         table.add_processor(processors[0])
+
+
+def may_be_method(table: Table) -> bool:
+    """As opposed to the other lists that a whole program has: tolerances, shapes, bounds."""
+    long = sum(bool(re.search(r"[1-9][0-9]{4}", x.text)) for x in table.sources)
+    exact = sum(not (x.value.is_Integer or x.value.is_Float) for x in table.entries)
+    if long or exact > 2 or (table.named and not all(x.is_scalar for x in table.every_list)):
+        return not table.parts or table.plain or long > 0 or is_proven(table)
+    if table.error:
+        return any(x.role and x.has_decimals for x in table.every_list)
+    is_whole = all(x.value.is_Integer for x in table.entries)
+    return is_proven(table, 1 + (table.parts is not None)) and (table.plain or not is_whole)
 
 
 def _title(table: Table, sheet: Sheet, has_neighbours: bool) -> str:

@@ -13,7 +13,7 @@ from ....scalars.floating import BatchRing, FloatRing, evaluate
 from ...theory.residuals import Conditions, Theory
 from ...theory.sweep import GradientFlow, Kind, PlainFlow
 from ...theory.verdicts import trusted_error
-from .conventions import HALF, STRANG, Arrangement, Entry, Reading, Stage, readings
+from .conventions import ADJOINT, HALF, STRANG, Arrangement, Entry, Reading, Stage, readings
 from .layouts import Table
 from .slips import Precise
 
@@ -83,6 +83,8 @@ def _absorbs(stages: list[Stage], table: Table, reading: Reading) -> bool:
         times = times[:-3] + [x for x in times[-3:] if x]  # the last abscissa may well be 1
     weights = times[1::3] if STRANG in reading and HALF in reading else []
     is_undone = any(abs(x + weights[len(weights) // 2]) < least for x in weights)
+    if HALF in reading and not weights and (middle := len(times) // 2) > 1:
+        is_undone = abs(times[middle] + times[middle - 2]) < least and ADJOINT not in reading
     return is_undone or any(abs(x) < least for x in times)
 
 
@@ -195,6 +197,20 @@ class Screen:
                 group, self.orders([x.values for x in group], parts, problem, deepest), strict=True
             )
         return [found[x] for x in candidates]
+
+    def furthest(self, candidates: list[Candidate], problem: str) -> list[Candidate]:
+        """Those that meet most conditions. With few digits, to pass by a hair is no lead."""
+        for order in range(1, DEEPEST):
+            if len(candidates) < 2 or (order > 4 and candidates[0].parts > 2):
+                break
+            batch = stacked([x.values for x in candidates])
+            sizes = abs(residuals(batch, candidates[0].parts, order, problem)).max(0).tolist()
+            limit = self.limit(order, int((batch != 0).sum(0).max()))
+            if not min(sizes) <= limit:
+                break
+            most = max(limit, 100 * min(sizes))
+            candidates = [x for x, size in zip(candidates, sizes, strict=True) if size <= most]
+        return candidates
 
     def proven(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Those that meet a condition which their reading does not force on any numbers."""
