@@ -15,7 +15,7 @@ from typing import Any
 from .errors import LimitError, WordSeriesError, brief
 
 DEFAULT_LIMIT = 30_000_000
-DEFAULTS = {"limit": DEFAULT_LIMIT, "progress": True}
+DEFAULTS = {"limit": DEFAULT_LIMIT, "progress": True, "strict": True}
 PATIENCE_SECONDS = 0.5
 # mpmath keeps one precision for the whole process: hold this while SymPy may change it.
 PRECISION_LOCK = threading.RLock()
@@ -81,7 +81,7 @@ def _publish(change: _Change) -> None:
 
 
 def setting(name: str) -> int:
-    """The value of ``"limit"`` or ``"progress"`` that holds for the calling thread."""
+    """The value of one of the `DEFAULTS` that holds for the calling thread."""
     block = _block.get()
     if block is not None and name in block:
         return block[name]
@@ -92,7 +92,7 @@ def setting(name: str) -> int:
 
 
 def configure(
-    *, limit: float | None = None, progress: bool | None = None
+    *, limit: float | None = None, progress: bool | None = None, strict: bool | None = None
 ) -> AbstractContextManager[object]:
     """Set the size of the largest job, and whether long jobs show a progress bar.
 
@@ -102,6 +102,8 @@ def configure(
     Args:
         limit: The most words, terms or steps that a job may need.
         progress: Whether a job that runs for a while shows a bar.
+        strict: With False, a system whose symbols would be misread is built with a warning
+            instead of refused. This opens such a system's ``srepr`` text from version 0.1.0.
 
     Returns:
         A context manager that undoes the change.
@@ -117,13 +119,15 @@ def configure(
         values["limit"] = whole_number(whole, "limit", least=1)
     if progress is not None:
         values["progress"] = bool(progress)
+    if strict is not None:
+        values["strict"] = bool(strict)
     return _Handle(values)
 
 
 @contextmanager
-def without_limit() -> Iterator[None]:
-    """Lift the limit for the calling thread alone. Memory is still watched."""
-    token = _block.set((_block.get() or {}) | {"limit": 10**300})
+def leniently() -> Iterator[None]:
+    """No limit and no strictness, for the calling thread alone. Memory is still watched."""
+    token = _block.set((_block.get() or {}) | {"limit": 10**300, "strict": False})
     try:
         yield
     finally:

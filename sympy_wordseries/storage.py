@@ -8,33 +8,29 @@ from __future__ import annotations
 
 import importlib
 import warnings
-from contextvars import ContextVar
 from typing import Any
 
 from sympy.printing.printer import Printer
 
 from .errors import WordSeriesError
-from .settings import without_limit
+from .settings import leniently, setting
 
 FORMAT = 1
 Call = tuple[tuple[Any, ...], dict[str, Any]]
-_is_restoring = ContextVar("is_restoring", default=False)
 
 
 def restore(version: int, name: str, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
     check_format(version, "This pickle")
-    token = _is_restoring.set(True)
-    try:
-        with without_limit():  # what was computed once must open, whatever the limit is now
-            return getattr(importlib.import_module("sympy_wordseries"), name)(*args, **keywords)
-    finally:
-        _is_restoring.reset(token)
+    with leniently():  # what was computed once must open, whatever holds now
+        return getattr(importlib.import_module("sympy_wordseries"), name)(*args, **keywords)
 
 
 def refuse_unless_stored(message: str) -> None:
-    """For input that an earlier release accepted: its pickle still opens, with a warning."""
-    if not _is_restoring.get():
-        raise WordSeriesError(message)
+    """For input that an earlier release accepted: what it stored still opens, with a warning."""
+    if setting("strict"):
+        raise WordSeriesError(
+            f"{message} (To open stored srepr text all the same: ws.configure(strict=False).)"
+        )
     warnings.warn(message, stacklevel=2)
 
 

@@ -33,6 +33,11 @@ class ExactRing(Arithmetic):
         self._balls: dict[int, acb | None] = {}
         for scale in self.generators.scale_polynomials.values():
             self.require_nonzero(scale)
+        for seed in needs.units:
+            if isinstance(seed.base, sp.log) and is_zero_at_samples(seed.base.args[0]):
+                raise WordSeriesError(
+                    f"The argument of {brief(seed.base)} is zero, or cannot be told from zero."
+                )
 
     @cached_property
     def writer(self) -> Writer:

@@ -186,3 +186,11 @@ def test_a_real_hamiltonian_with_floats_is_not_called_complex():
     V = 1 / (2 * sin(q) ** 2) - (8 / 9) * cos(q)
     got = ws.birkhoff(p**2 / 2 + V, [q], [p], 4, at={q: pi / 3}).in_actions([J])
     assert close(got, -31 * J**2 / 196 + 2 * sqrt(7) * J / 3 + R(2, 9), {J: 1})
+
+
+def test_the_logarithm_of_a_hidden_zero_is_refused():
+    y = sp.Symbol("y")
+    for zero in (sp.cosh(y) ** 2 - sp.sinh(y) ** 2 - 1, sp.log(6) - sp.log(2) - sp.log(3)):
+        with pytest.raises(ws.WordSeriesError, match="is zero"):
+            ws.Family({"A": sp.log(zero)}, "AB", 2)
+        assert ws.Family({"A": sp.log(zero + y)}, "AB", 2)["A"].has(sp.log)

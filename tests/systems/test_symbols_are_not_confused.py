@@ -80,6 +80,16 @@ def test_a_pickle_of_what_is_now_refused_still_opens(V):
         split(V)
 
 
+@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=str)
+def test_srepr_text_of_what_is_now_refused_opens_on_request(V):
+    parts = f"{{'A': {sp.srepr(p**2 / 2)}, 'B': {sp.srepr(V)}}}"
+    text = f"SplitHamiltonian({parts}, q=[Symbol('q')], p=[Symbol('p')])"
+    with pytest.raises(ws.WordSeriesError, match="strict=False"):
+        eval(text, vars(sp) | vars(ws))
+    with ws.configure(strict=False), pytest.warns(UserWarning):
+        assert eval(text, vars(sp) | vars(ws)).parts["B"] == V
+
+
 def test_text_names_the_time_whatever_its_assumptions():
     assert ws.average(["z*cos(t)**2"], [z], positive(t), 1).field[0] == z / 2
 
