@@ -1,156 +1,189 @@
-"""Lyndon coordinates of a Lie element, from the coefficients of its words.
+"""Coordinates of a Lie element in a Hall basis, from the coefficients of its words.
 
-The method is Lazard's elimination. Let z be the largest letter of a word. The brackets
-[[x, z], ..., z] with k letters z, for the other letters x, are free generators, and the Lyndon
-basis over them is the Lyndon basis again. If x1 z^k1 ... xm z^km is read as the monomial t1^k1 ...
-tm^km, the word in those brackets is t1^k1 (t2 - t1)^k2 ... (tm - t(m-1))^km. So a few Taylor
-shifts, which only add, rewrite the element in fewer letters; repeating that ends in single letters,
-which are the Lyndon words. Only words that start with their smallest letter are ever needed.
+The method is Lazard's elimination. Let z be the letter of a word that the basis eliminates first:
+the largest for Lyndon's, the smallest for the classical one. The brackets [[x, z], ..., z] with k
+letters z, for the other letters x, are free generators, and the basis over them is the same basis
+again. If x1 z^k1 ... xm z^km is read as the monomial t1^k1 ... tm^km, the word in those brackets is
+t1^k1 (t2 - t1)^k2 ... (tm - t(m-1))^km. So a few Taylor shifts, which only add, rewrite the element
+in fewer letters; repeating that ends in single letters, which are the elements of the basis.
 """
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..memory import require_memory
 from ..progress import tracked
-from .truncation import FIRST_CODE, Level, code_of
+from .placements import Integers, Placements, Values
+from .truncation import FIRST_CODE, Level
 
 BYTES_PER_LETTER = 20  # of the arrays that one round of elimination holds at once
-# Words of one length as the rows of an array of letters, and their coefficients.
-Batch = tuple[Any, Any]
+Batch = tuple[Integers, Values]  # words of one length as rows of letters, and their coefficients
+Mask = NDArray[np.bool_]
 
 
-def batches_of(levels: Iterable[Level]) -> list[Batch]:
-    by_length: dict[int, Level] = defaultdict(dict)
-    for level in levels:
-        for code, x in level.items():
-            if code and code[0] == min(code):
+class Basis(Protocol):
+    """Its elements are integers, and are the letters of the later alphabets."""
+
+    def letters(self, indices: Integers) -> Integers:
+        """The elements for letters of the first alphabet."""
+
+    def bracket(self, left: Integers, right: Integers) -> Integers:
+        """Element by element."""
+
+    def eliminated(self, rows: Integers) -> Integers:
+        """The letter of each word that goes first."""
+
+    def is_needed(self, rows: Integers) -> Mask:
+        """Which words the coordinates depend on. None of them starts with that letter."""
+
+
+class LyndonBasis:
+    """An element is its word, in digits from the top and then its length, so that it sorts so."""
+
+    def __init__(self, letter_count: int, longest: int) -> None:
+        self._digit, self._longest = max(letter_count - 1, 1).bit_length(), longest
+        self._low = longest.bit_length()
+        bits = self._digit * longest + self._low
+        self._type = np.dtype("i4" if bits < 32 else "i8" if bits < 64 else object)
+
+    def letters(self, indices: Integers) -> Integers:
+        return (indices.astype(self._type) << self._low + self._digit * (self._longest - 1)) + 1
+
+    def bracket(self, left: Integers, right: Integers) -> Integers:
+        lengths = (1 << self._low) - 1
+        digits = right >> self._low >> (left & lengths) * self._digit
+        return left + (digits << self._low) + (right & lengths)
+
+    def eliminated(self, rows: Integers) -> Integers:
+        return rows.max(axis=1)
+
+    def is_needed(self, rows: Integers) -> Mask:
+        return (rows[:, 0] == rows.min(axis=1)) & (rows[:, 0] != rows.max(axis=1))
+
+    def codes(self, elements: Integers) -> list[str]:
+        """The Lyndon words."""
+        shifts = self._low + self._digit * np.arange(self._longest, dtype=self._type)[::-1]
+        digits = (elements[:, None] >> shifts & (1 << self._digit) - 1) + FIRST_CODE
+        inside = np.arange(self._longest) < (elements[:, None] & (1 << self._low) - 1)
+        return list((digits * inside).astype("<i4").view(f"<U{self._longest}").ravel().tolist())
+
+
+class ClassicalBasis:
+    """An element is its number. Brackets are listed by weight, then by right and left factor."""
+
+    def __init__(self, letters: Sequence[int], factors: Sequence[tuple[int, int]]) -> None:
+        self._letters, self._size = np.array(letters, "i4"), len(factors)
+        left, right = np.array(factors, "i8").reshape(-1, 2).T
+        self._order = np.argsort(left * self._size + right).astype("i4")
+        self._keys = (left * self._size + right)[self._order]
+
+    def letters(self, indices: Integers) -> Integers:
+        return self._letters[indices]
+
+    def bracket(self, left: Integers, right: Integers) -> Integers:
+        return self._order[np.searchsorted(self._keys, left.astype("i8") * self._size + right)]
+
+    def eliminated(self, rows: Integers) -> Integers:
+        return rows.min(axis=1)
+
+    def is_needed(self, rows: Integers) -> Mask:
+        return rows[:, 0] != rows.min(axis=1)
+
+
+class Elimination:
+    """Words go in, and `finish` gives the coordinates."""
+
+    def __init__(self, basis: Basis) -> None:
+        self._basis, self._pools = basis, defaultdict[int, list[Batch]](list)
+
+    def add_levels(self, levels: Iterable[Level]) -> None:
+        """Words of the first alphabet."""
+        by_length = defaultdict[int, Level](dict)
+        for level in levels:
+            for code, x in level.items():
                 by_length[len(code)][code] = x
-    batches = []
-    for length, level in by_length.items():
-        text = "".join(level).encode("utf-32-le", "surrogatepass")
-        rows = np.frombuffer(text, dtype="<i4").reshape(-1, length) - FIRST_CODE
-        batches.append((rows, np.fromiter(level.values(), object, len(level))))
-    return batches
+        for length, level in by_length.items():
+            text = "".join(level).encode("utf-32-le", "surrogatepass")
+            indices = np.frombuffer(text, dtype="<i4").reshape(-1, length) - FIRST_CODE
+            self._add(self._basis.letters(indices), np.fromiter(level.values(), object, len(level)))
+
+    def _add(self, rows: Integers, values: Values) -> None:
+        if rows.shape[1] > 1:
+            needed = self._basis.is_needed(rows)
+            rows, values = rows[needed], values[needed]
+        nonzero = values.astype(bool)
+        if nonzero.any():
+            self._pools[rows.shape[1]].append((rows[nonzero], values[nonzero]))
+
+    def add_table(self, skeletons: Integers, placements: Placements, table: Values) -> None:
+        """Eliminate a letter. Each skeleton lists the other letters and then that one.
+
+        The table has a row for each placement and a column for each skeleton, and is used up.
+        """
+        placements.shift(table)
+        powers = [skeletons[:, :-1]]
+        for _ in range(placements.spare):
+            powers.append(self._basis.bracket(powers[-1], skeletons[:, -1:]))
+        choices = np.stack(powers)
+        columns = [choices[:, :, j][gaps].ravel() for j, gaps in enumerate(placements.gaps)]
+        self._add(np.stack(columns).T, table.ravel())
+
+    def finish(self) -> Batch:
+        """The elements of the basis whose coordinate is not plainly zero, and the coordinates."""
+        for length in tracked(range(max(self._pools, default=0), 1, -1), "Basis"):
+            if length in self._pools:
+                self._eliminate(*self._pooled(length))
+        if not self._pools:
+            return self._basis.letters(np.zeros(0, "i4")), np.zeros(0, object)
+        rows, values = self._pooled(1)
+        return rows[:, 0], values
+
+    def _pooled(self, length: int) -> Batch:
+        rows, values = zip(*self._pools.pop(length), strict=True)
+        return np.concatenate(rows), np.concatenate(values)
+
+    def _eliminate(self, rows: Integers, values: Values) -> None:
+        require_memory(BYTES_PER_LETTER * rows.size)
+        length, going = rows.shape[1], self._basis.eliminated(rows)
+        others = rows != going[:, None]
+        counts = others.sum(axis=1)
+        for count in tracked(np.bincount(counts).nonzero()[0].tolist(), "Elimination"):
+            chosen = (counts == count).nonzero()[0]
+            places = others[chosen].ravel().nonzero()[0]
+            staying = rows[chosen].ravel()[places].reshape(-1, count)
+            skeletons, group = _distinct_rows(np.column_stack([staying, going[chosen]]))
+            placements = Placements(length, count)
+            require_memory((40 + 8 * count) * placements.gaps.shape[1] * len(skeletons))
+            table = np.zeros((placements.gaps.shape[1], len(skeletons)), object)
+            table[placements.index(places.reshape(-1, count) % length), group] = values[chosen]
+            self.add_table(skeletons, placements, table)
 
 
-def lyndon_coordinates(batches: Iterable[Batch], letter_count: int) -> Level:
-    names = _Names(letter_count)
-    pools: dict[int, list[Batch]] = defaultdict(list)
-    for batch in batches:
-        pools[batch[0].shape[1]].append(batch)
-    for length in tracked(range(max(pools, default=0), 1, -1), "Lyndon basis"):
-        if length in pools:
-            rows, values = map(np.concatenate, zip(*pools.pop(length), strict=True))
-            for batch in _eliminate(rows, values, names):
-                pools[batch[0].shape[1]].append(batch)
-    return {
-        names.words[letter]: x
-        for rows, values in pools[1]
-        for letter, x in zip(rows[:, 0].tolist(), values, strict=True)
-    }
+def _distinct_rows(rows: Integers) -> tuple[Integers, Integers]:
+    """With the number of each row among them. Hashes are sorted, and a collision is caught."""
+    numbers = (rows % (2**61 - 1)).astype("i8") if rows.dtype == object else rows
+    generator = np.random.default_rng(0)
+    keys = numbers @ generator.integers(2**63, size=rows.shape[1])
+    distinct, group = np.unique(keys, return_inverse=True)
+    chosen = np.empty(len(distinct), "i8")
+    chosen[group] = np.arange(len(rows))
+    if (rows[chosen[group]] == rows).all():
+        return rows[chosen], group
+    ranks = np.unique(rows, return_inverse=True)[1].reshape(rows.shape)
+    _, chosen, group = np.unique(ranks, axis=0, return_index=True, return_inverse=True)
+    return rows[chosen], group.ravel()
 
 
-class _Names:
-    """The letters met so far. Each is a Lyndon word of the first alphabet, and sorts as one."""
-
-    def __init__(self, letter_count: int) -> None:
-        self.words = [code_of(n) for n in range(letter_count)]
-        self._numbers = {word: n for n, word in enumerate(self.words)}
-
-    def ranks(self) -> Any:
-        return np.argsort(sorted(range(len(self.words)), key=self.words.__getitem__)).astype("i4")
-
-    def joined(self, letters: Any, tails: Any, counts: Any) -> Any:
-        """The letters x z^k, for arrays of x, z and k."""
-        size, spread = len(self.words), int(counts.max()) + 1
-        keys = (letters.astype("i8") * size + tails) * spread + counts
-        distinct, positions = np.unique(keys, return_inverse=True)
-        numbers = []
-        for key in distinct.tolist():
-            letter, tail = divmod(key // spread, size)
-            word = self.words[letter] + self.words[tail] * (key % spread)
-            numbers.append(self._numbers.setdefault(word, len(self.words)))
-            if numbers[-1] == len(self.words):
-                self.words.append(word)
-        return np.array(numbers, "i4")[positions].reshape(keys.shape)
-
-
-def _eliminate(rows: Any, values: Any, names: _Names) -> Iterable[Batch]:
-    require_memory(BYTES_PER_LETTER * rows.size)
-    length, ranks = rows.shape[1], names.ranks()[rows]
-    others = ranks != ranks.max(axis=1, keepdims=True)
-    kept = others.sum(axis=1) * (ranks[:, 0] == ranks.min(axis=1))
-    for count in np.unique(kept[kept > 0]).tolist():
-        chosen = kept == count
-        words, mask = rows[chosen], others[chosen]
-        skeletons = np.column_stack(
-            [words[mask].reshape(-1, count), words[~mask][:: length - count]]
-        )
-        first, group = _distinct_rows(skeletons)
-        patterns = _Patterns(length, count)
-        require_memory(40 * len(patterns.gaps) * len(first))
-        table = np.zeros((len(patterns.gaps), len(first)), object)
-        table[patterns.index(mask.nonzero()[1].reshape(-1, count)), group] = values[chosen]
-        patterns.shift(table)
-        pattern, column = _needed(skeletons[first], patterns.gaps, table)
-        if len(pattern):
-            skeleton = skeletons[first][column]
-            letters = names.joined(skeleton[:, :-1], skeleton[:, -1:], patterns.gaps[pattern])
-            yield letters, table[pattern, column]
-
-
-def _needed(skeletons: Any, gaps: Any, table: Any) -> tuple[Any, Any]:
-    """The entries that are not zero, and whose new word starts with its smallest letter."""
-    same_letter = skeletons[:, :-1] == skeletons[:, :1]
-    smaller = (gaps < gaps[:, :1]).astype("f4") @ same_letter.T.astype("f4")
-    pattern, column = (smaller == 0).nonzero()
-    nonzero = table[pattern, column].astype(bool)
-    return pattern[nonzero], column[nonzero]
-
-
-def _distinct_rows(rows: Any) -> tuple[Any, Any]:
-    keys, base = np.zeros(len(rows), "i8"), int(rows.max()) + 1
-    for column in rows.T:
-        if int(keys.max()) * base > 2**62:
-            keys = np.unique(keys, return_inverse=True)[1]
-        keys = keys * base + column
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    return first, group
-
-
-class _Patterns:
-    """The ways to place `count` letters in a word, the first at its start, with z between them."""
-
-    def __init__(self, length: int, count: int) -> None:
-        self.count, self.spare = count, length - count
-        total = math.comb(length - 1, count - 1)
-        self._binomials = np.array(
-            [[min(math.comb(n, k), total) for k in range(count)] for n in range(length)]
-        )
-        later = itertools.chain.from_iterable(itertools.combinations(range(1, length), count - 1))
-        places = np.zeros((total, count), "i4")
-        places[:, 1:] = np.fromiter(later, "i4", total * (count - 1)).reshape(total, count - 1)
-        self._places = places[np.argsort(self.index(places))]
-        self.gaps = np.diff(self._places, append=length) - 1
-
-    def index(self, places: Any) -> Any:
-        """The rank in the combinatorial number system."""
-        return self._binomials[places[:, 1:] - 1, np.arange(1, self.count)].sum(axis=1)
-
-    def shift(self, table: Any) -> None:
-        for j in range(self.count - 1, 0, -1):
-            moves = []
-            for k in range(1, self.spare + 1):
-                source = (self.gaps[:, j] == k).nonzero()[0]
-                moves.append((source, source + self._binomials[self._places[source, j] - 1, j - 1]))
-            for lowest in range(self.spare):
-                for source, target in reversed(moves[lowest:]):
-                    table[target] += table[source]
+def lyndon_coordinates(levels: Sequence[Level], letter_count: int) -> Level:
+    """By Lyndon word, for the levels of a family in the Lie algebra. The values are raw."""
+    longest = max((len(code) for level in levels for code in level), default=1)
+    elimination = Elimination(basis := LyndonBasis(letter_count, longest))
+    elimination.add_levels({w: x for w, x in level.items() if w} for level in levels)
+    elements, values = elimination.finish()
+    return dict(zip(basis.codes(elements), values, strict=True))

@@ -34,10 +34,10 @@ def require_all_words(truncation: Truncation) -> None:
 
 def lyndon_levels(rep: Rep) -> Levels:
     """The Lyndon coordinates of a family that is trusted to be in the Lie algebra."""
-    from .elimination import batches_of, lyndon_coordinates  # loads NumPy
+    from .elimination import lyndon_coordinates  # loads NumPy
 
     require_all_words(rep.truncation)
-    values = lyndon_coordinates(batches_of(rep.levels), len(rep.truncation.letters))
+    values = lyndon_coordinates(rep.levels, len(rep.truncation.letters))
     return rep.truncation.levels(rep.ring.merge([values]))
 
 

@@ -246,14 +246,14 @@ class Writer:
 
 
 def _lyndon_coordinates(space: Space, element: Operator) -> Operator:
-    from ..algebra.elimination import batches_of, lyndon_coordinates  # loads NumPy
+    from ..algebra.elimination import lyndon_coordinates  # loads NumPy
 
     by_wave: dict[int, dict[str, Scalar]] = defaultdict(dict)
     for key, x in element.items():
         by_wave[key[5]][key[6]] = x
     result: dict[Key, Scalar] = {key: x for key, x in element.items() if not key[6]}
     for wave, level in by_wave.items():
-        for word, x in lyndon_coordinates(batches_of([level]), len(space.letters)).items():
+        for word, x in lyndon_coordinates([level], len(space.letters)).items():
             result[0, 0, 0, 0, 0, wave, word, 0] = x
     return space.algebra.total([result])
 
