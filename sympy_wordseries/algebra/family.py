@@ -5,7 +5,8 @@ Each converts to the other, so they share a file. The work is in `convolution` a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -16,7 +17,19 @@ from ..scalars.numbers import ExprLike
 from ..settings import check_size, one_of
 from ..text.display import Block, Combination, Label, Row, prose
 from ..text.parsing import as_expr
-from .letters import Letter, Letters, Weights, WordLike, word_label
+from .b_series import BSeries, b_series_of
+from .commutation import Commuting, as_pairs, reduced, swaps_of
+from .commutator_sums import Coordinates
+from .letters import (
+    AlphabetLike,
+    Letter,
+    LetterLike,
+    Letters,
+    Weights,
+    WordLike,
+    renamed_letters,
+    word_label,
+)
 from .lie import (
     commutator_label,
     dynkin_levels,
@@ -109,7 +122,7 @@ class Family(WordSum):
         return restricted(self, Truncation.of(self.alphabet, length, words, weights, weight))
 
     def _operand(self, other: Any) -> Family:
-        if isinstance(other, Linear):
+        if isinstance(other, (Linear, CommutatorSum)):
             return super()._operand(_in_words(other))
         return self._from_pairs(self._truncation, [((), other)])
 
@@ -198,6 +211,14 @@ class Family(WordSum):
         """The same element of the Lie algebra, in the Lyndon basis."""
         require_algebra(self, "The family")
         return lie_of(self)
+
+    def b_series(self) -> BSeries:
+        """The same series over coloured rooted trees, in elementary differentials.
+
+        >>> ws.Family({"cba": 1}, alphabet="abc", length=3).b_series()
+        f_a''(f_b,f_c) + f_a' f_b' f_c
+        """
+        return b_series_of(self.rep)
 
     def _table(self, name: Label | None = None) -> Block:
         rows = (Row(self._label(code), self._formula(code)) for code in self._codes())
@@ -297,8 +318,47 @@ class LieElement(BracketSum):
             DynkinForm, self._truncation, self._ring, dynkin_levels(self.family().rep)
         )
 
+    def in_basis(self, basis: str, *, prefer: Iterable[WordLike] = ()) -> CommutatorSum:
+        """The same element in a basis that published tables use.
+
+        Args:
+            basis: ``"hall"``, the classical Hall basis, or ``"right-nested"``.
+            prefer: Words whose right-nested commutators are to be in that basis.
+
+        >>> ws.bch(3).in_basis("right-nested", prefer=["BBA"])
+        A + B + 1/2*[A,B] + 1/12*[A,[A,B]] + 1/12*[B,[B,A]]
+        """
+        bounds = self._truncation.keywords()
+        empty = CommutatorSum({}, self.alphabet, basis=basis, prefer=prefer, **bounds)
+        return empty.of_words(self.family().rep)
+
+    def renamed(self, names: Mapping[Any, LetterLike] | AlphabetLike) -> LieElement:
+        """The same element in other letters, which keep their places in the alphabet.
+
+        Args:
+            names: A dictionary from old letters to new ones, or the new alphabet.
+
+        >>> ws.bch(2).renamed({"A": "T", "B": "V"})
+        T + V + 1/2*[T,V]
+        """
+        truncation = replace(self._truncation, letters=renamed_letters(self.alphabet, names))
+        return self._new(truncation, self._ring, self._levels, self._given)
+
+    def with_commuting(self, commuting: Commuting) -> LieElement:
+        """What is left if some letters commute, in commutators that are then independent.
+
+        Args:
+            commuting: Groups of letters; those of one group commute with each other.
+
+        >>> ws.bch(2, "ABC").with_commuting([("B", "C")])
+        A + B + C + 1/2*[A,B] + 1/2*[A,C]
+        """
+        swaps = swaps_of(as_pairs(commuting, self.alphabet), self.alphabet)
+        return self._with([reduced(self._ring, level, swaps) for level in self._levels])
+
     def _operand(self, other: Any) -> LieElement:
-        lie = super()._operand(other.lie() if isinstance(other, (Family, DynkinForm)) else other)
+        converts = isinstance(other, (Family, DynkinForm, CommutatorSum))
+        lie = super()._operand(other.lie() if converts else other)
         if lie.alphabet == self.alphabet:
             return lie
         family = lie.family()  # another order of the letters is another basis
@@ -370,10 +430,43 @@ class DynkinForm(BracketSum):
         return code
 
 
-FamilyLike: TypeAlias = Family | BracketSum
+class CommutatorSum(Coordinates):
+    """Coordinates in the Hall or the right-nested basis, as `LieElement.in_basis` returns them.
+
+    Index it by a commutator as it is printed, or by that commutator's number, counted from 1.
+
+    Args:
+        coefficients: A dictionary from such commutators or numbers to coefficients.
+        alphabet: The letters, in the order that the basis is built on.
+        length: The largest number of letters.
+        basis: ``"hall"`` or ``"right-nested"``.
+        prefer: Words whose right-nested commutators are to be in the basis.
+        weights: The weight of each letter, to truncate and number by `weight` instead.
+        weight: The largest sum of weights.
+
+    >>> Z = ws.bch(4, "XY").in_basis("hall")
+    >>> Z
+    X + Y - 1/2*[Y,X] + 1/12*[[Y,X],X] - 1/12*[[Y,X],Y] + 1/24*[[[Y,X],X],Y]
+    >>> Z[7], Z["[[Y,X],Y]"], Z.commutators[5]
+    (1/24, -1/12, '[[Y,X],Y]')
+    """
+
+    def family(self) -> Family:
+        """The same element, with its commutators expanded into words."""
+        rep = self.in_words()
+        return from_levels(Family, rep.truncation, rep.ring, rep.levels)
+
+    def lie(self) -> LieElement:
+        """The same element in the Lyndon basis."""
+        return lie_of(self.family())
+
+
+FamilyLike: TypeAlias = Family | BracketSum | CommutatorSum
 
 
 def _in_words(value: object) -> object:
+    if isinstance(value, CommutatorSum):
+        return value.family()
     return value._as_family() if isinstance(value, BracketSum) else value  # noqa: SLF001 (own hook)
 
 

@@ -81,6 +81,19 @@ def as_alphabet(value: object, name: str = "alphabet") -> Letters:
     return letters
 
 
+def renamed_letters(letters: Letters, names: object) -> Letters:
+    """From a dictionary of old and new letters, or from the new alphabet."""
+    if isinstance(names, Mapping):
+        rule = {as_letter(old): as_letter(new) for old, new in names.items()}
+        names = [rule.get(x, x) for x in letters] if set(rule) <= set(letters) else []
+    if len(renamed := as_alphabet(names, "names")) != len(letters):
+        raise WordSeriesError(
+            f"names must have a new letter for each of {brief(list(letters))}, or be a dictionary "
+            "from some of these to new ones."
+        )
+    return renamed
+
+
 def letter_order(letter: Letter) -> tuple[str, Letter]:
     return type(letter).__name__, letter
 
