@@ -41,6 +41,10 @@ _ACCENTS = dict(
 @lru_cache(maxsize=4096)
 def symbol_latex(name: str) -> str:
     """SymPy's reading where the name is one that it knows; else the name itself, upright."""
+    if norm := re.fullmatch(r"\|(\w+)\|", name):
+        return rf"\lvert {symbol_latex(norm[1])}\rvert"
+    if product := re.fullmatch(r"\((\w+)·(\w+)\)", name):
+        return rf"({symbol_latex(product[1])}\cdot {symbol_latex(product[2])})"
     lowered = re.sub("[₀-₉]+$", lambda m: "_" + unicodedata.normalize("NFKC", m[0]), name)
     spelled = re.sub(
         r"(?<![^\W_])[^\x00-\x7f](?![^\W\d_])", lambda m: _greek_name(m[0]) or m[0], lowered
