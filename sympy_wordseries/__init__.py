@@ -1,7 +1,8 @@
 """Word series for dynamical systems and their numerical integrators, on SymPy."""
 
+from .algebra.b_series import BSeries
 from .algebra.expansions import bch, zassenhaus
-from .algebra.family import DynkinForm, Family, LieElement
+from .algebra.family import CommutatorSum, DynkinForm, Family, LieElement
 from .algebra.integrals import iterated_integrals, magnus
 from .algebra.lyndon import lyndon_words
 from .algebra.membership import ShuffleRelation
@@ -27,6 +28,7 @@ from .oscillatory.normal_forms import NormalForm, normal_form
 from .oscillatory.resonant_steps import Resonance, Resonances, resonances
 from .output.documents import to_latex
 from .output.plots import plot_drift, plot_energy_error
+from .output.programs import to_code
 from .output.work_precision import plot_work_precision
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
@@ -44,14 +46,17 @@ from .systems.perturbed.averaging import AveragedField, average
 from .systems.perturbed.birkhoff import birkhoff
 from .systems.perturbed.perturbed_systems import PerturbedField, PerturbedHamiltonian
 from .systems.perturbed.system_normal_form import SystemNormalForm
+from .systems.split.separable import TreeHamiltonian, modified_hamiltonian
 from .systems.split.split_systems import SplitField, SplitHamiltonian
 from .text.verification import Verification
 
 __all__ = [
     "AssumptionWarning",
     "AveragedField",
+    "BSeries",
     "BracketSeries",
     "Catalogue",
+    "CommutatorSum",
     "Composition",
     "DynkinForm",
     "ErrorBound",
@@ -82,6 +87,7 @@ __all__ = [
     "SplitOperator",
     "Splitting",
     "SystemNormalForm",
+    "TreeHamiltonian",
     "Verification",
     "Word",
     "WordSeriesError",
@@ -98,6 +104,7 @@ __all__ = [
     "magnus",
     "method",
     "methods",
+    "modified_hamiltonian",
     "modified_system",
     "normal_form",
     "order_conditions",
@@ -112,6 +119,7 @@ __all__ = [
     "sbab",
     "shuffle",
     "step",
+    "to_code",
     "to_latex",
     "to_matrix",
     "zassenhaus",
