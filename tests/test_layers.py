@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
@@ -90,3 +91,10 @@ def test_a_planted_circle_is_found():
 
 def test_no_private_name_is_imported():
     assert [(x, name) for x, found in IMPORTS.items() for _, name in found if name[0] == "_"] == []
+
+
+def test_the_architecture_names_only_files_that_exist():
+    root = Path(__file__).parent.parent
+    named = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", (root / "docs/architecture.md").read_text())
+    assert len(named) > 40
+    assert [x for x in named if not ((PACKAGE / x).exists() or (root / x).exists())] == []
