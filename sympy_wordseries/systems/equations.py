@@ -20,7 +20,7 @@ class Equations:
 
     def __init__(self, kind: FieldKind, given: object) -> None:
         self.kind, self.variables = kind, kind.variables
-        self.symbols = symbols_in((given, kind.variables))
+        self.symbols = symbols_in((given, kind.variables, kind.structure))
         require_no_namesakes(self.symbols, "The system")
         warn_of_time(self.symbols, self.variables)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import sympy as sp
 
@@ -24,11 +25,12 @@ class FieldKind:
     linear_degree = 1  # of the terms that make the system linear
     part_symbol, perturbation_symbol = "f", "f"
     unperturbed_label = Label("f0", "f^{(0)}")
+    structure: Exprs = ()  # what the bracket is made of, beside derivatives
 
     def __init__(self, variables: Exprs) -> None:
         self.variables, self.size = variables, len(variables)
 
-    def keywords(self) -> dict[str, list[sp.Expr]]:
+    def keywords(self) -> dict[str, Any]:
         """The variables, as a constructor takes them."""
         return {"x": list(self.variables)}
 
@@ -75,7 +77,7 @@ class HamiltonianKind(FieldKind):
     def __init__(self, variables: Exprs) -> None:
         self.variables, self.size = variables, 1
 
-    def keywords(self) -> dict[str, list[sp.Expr]]:
+    def keywords(self) -> dict[str, Any]:
         x, half = list(self.variables), len(self.variables) // 2
         return {"q": x[:half], "p": x[half:]}
 

@@ -153,10 +153,15 @@ class Hamiltonians(Fields):
         if id(element) not in self._velocities:
             if len(self._velocities) > 64:
                 self._velocities.clear()
-            slopes, half = [d(x) for d in self.partials for x in element], len(self.partials) // 2
-            turned = zip(slopes[half:] + slopes[:half], self._signed_weights, strict=False)
-            self._velocities[id(element)] = element, tuple(self.ring.tidy(x * w) for x, w in turned)
+            slopes = [d(x) for d in self.partials for x in element]
+            self._velocities[id(element)] = element, self.from_gradient(slopes)
         return self._velocities[id(element)][1]
+
+    def from_gradient(self, slopes: Sequence[Scalar]) -> Element:
+        """The vector field of a Hamiltonian that has this gradient."""
+        half = len(self.partials) // 2
+        turned = zip([*slopes[half:], *slopes[:half]], self._signed_weights, strict=False)
+        return tuple(self.ring.tidy(x * w) for x, w in turned)
 
     def commutator(self, left: Element, right: Element) -> Element:
         """[f, g] has the Hamiltonian {G, F}: the paper prints the opposite sign."""

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
@@ -17,11 +16,8 @@ from ..settings import check_size, whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from .equations import Equations
+from .linear_flows import Flow, Map, linear_flow
 from .realisations import Fields
-
-# The variables run along the first axis. A second one, if any, runs over step sizes.
-Map = Callable[[Any], Any]
-Flow = Callable[[Any], Map]  # from a time
 
 
 def numbers(value: Any, name: str) -> Any:
@@ -94,7 +90,7 @@ class Stepper:
         element = self.algebra.element(field)
         if not self.algebra.total([self.algebra.along(element, element)]):
             return _straight(numpy_function(field, self.variables))
-        flow = _linear(field, self.variables)
+        flow = linear_flow(field, self.variables)
         if flow is None:
             raise WordSeriesError(
                 f"The part {part} is neither a kick, a drift nor linear, so its flow is unknown. "
@@ -190,33 +186,5 @@ def _straight(velocity: Callable[..., list[Any]]) -> Flow:
             return np.array([u + t * v for u, v in zip(x, values, strict=True)]) if values else x
 
         return moved
-
-    return flow
-
-
-def _linear(field: Sequence[Any], variables: Sequence[Any]) -> Flow | None:
-    """x + phi(M, t) (M x + c), for a diagonalisable M."""
-    jacobian = sp.Matrix(field).jacobian(variables).applyfunc(sp.expand)
-    if jacobian.has(*variables):
-        return None
-    origin = [0.0] * len(variables)
-    constant = numbers(numpy_function(field, variables)(*origin), "A linear part")
-    matrix = numbers(jacobian.tolist(), "A linear part")
-    rates, vectors = np.linalg.eig(matrix)
-    inverse = np.linalg.pinv(vectors)
-    if not np.allclose(vectors * rates @ inverse, matrix, 1e-9, 1e-12 * np.abs(matrix).max()):
-        return None
-
-    def flow(t: Any) -> Map:
-        times = np.asarray(t)[..., None]
-        gains = np.where(
-            rates == 0, times, np.expm1(rates * times) / np.where(rates == 0, 1, rates)
-        )
-        phi = vectors * gains[..., None, :] @ inverse
-        phi = phi.real if np.isrealobj(matrix) and np.isrealobj(t) else phi
-        propagator, shift = np.eye(len(matrix)) + phi @ matrix, phi @ constant
-        if propagator.ndim == 2:
-            return lambda x: propagator @ x + shift
-        return lambda x: (propagator @ x.T[:, :, None])[:, :, 0].T + shift.T
 
     return flow

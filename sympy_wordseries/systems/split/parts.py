@@ -35,9 +35,8 @@ class Parts(Equations):
     def _algebra(
         self, depth: int, letters: Truncation, *rings: Ring
     ) -> tuple[Fields, dict[str, Element]]:
-        ring = differential_ring(
-            (x for part in self.parts.values() for x in part), self.variables, depth, *rings
-        )
+        exprs = [*(x for part in self.parts.values() for x in part), *self.kind.structure]
+        ring = differential_ring(exprs, self.variables, depth, *rings)
         algebra = self.kind.algebra(ring)
         return algebra, {code: algebra.element(self.parts[x]) for x, code in letters.codes.items()}
 

@@ -28,6 +28,7 @@ from ..arguments import (
 from ..base import System
 from ..bracket_series import BracketSeries
 from ..kinds import Exprs, FieldKind, HamiltonianKind, added
+from ..poisson import PoissonKind
 from .parts import Parts
 
 
@@ -39,6 +40,17 @@ def _as_parts(parts: object, read: Callable[[object, str], Exprs]) -> dict[Lette
         )
     pairs = zip(as_alphabet(list(parts), "parts"), parts.values(), strict=True)
     return {letter: read(x, f"parts[{letter!r}]") for letter, x in pairs}
+
+
+def _hamiltonian_kind(q: object, p: object, x: object, poisson: object) -> HamiltonianKind:
+    if x is None and poisson is None and q is not None and p is not None:
+        return HamiltonianKind(as_canonical_variables(q, p))
+    if q is None and p is None and x is not None and poisson is not None:
+        return PoissonKind(as_variables(x, "x"), poisson)
+    raise WordSeriesError(
+        "Give either the positions and momenta, as q and p, or the variables x with their matrix "
+        "of brackets, as poisson."
+    )
 
 
 class SplitSystem(System[Parts]):
@@ -88,7 +100,10 @@ class SplitSystem(System[Parts]):
             for letter, part in self.rep.parts.items()
         }
         construct: Callable[..., SplitSystem] = type(self)
-        return construct(parts, **self.rep.kind.keywords())
+        keywords = self.rep.kind.keywords()
+        if rows := keywords.get("poisson"):
+            keywords["poisson"] = [[edit(b, "the matrix poisson") for b in row] for row in rows]
+        return construct(parts, **keywords)
 
     def _letters_used(self) -> Iterable[object]:
         return self.rep.parts
@@ -99,7 +114,10 @@ class SplitSystem(System[Parts]):
 
     def _blocks(self) -> list[Block]:
         kind, parts = self.rep.kind, self.rep.parts.items()
-        return [definitions(*((subscripted(kind.part_symbol, k), kind.shown(x)) for k, x in parts))]
+        rows = [(subscripted(kind.part_symbol, k), kind.shown(x)) for k, x in parts]
+        if isinstance(kind, PoissonKind):
+            rows += kind.shown_brackets()
+        return [definitions(*rows)]
 
 
 class SplitField(SplitSystem):
@@ -174,6 +192,9 @@ class SplitHamiltonian(SplitSystem):
         parts: A dictionary from letters to smooth expressions in `q` and `p`.
         q: The positions.
         p: The momenta.
+        x: In place of `q` and `p`, the variables of a Poisson system.
+        poisson: Its matrix B, so that {F, G} = grad F . B grad G and x' = B grad H. It must be
+            antisymmetric and obey the Jacobi identity.
 
     >>> q, p, h = sp.symbols("q p h")
     >>> split = ws.SplitHamiltonian({"A": p**2 / 2, "B": sp.Function("V")(q)}, q=[q], p=[p])
@@ -185,8 +206,17 @@ class SplitHamiltonian(SplitSystem):
 
     is_hamiltonian = True
 
-    def __init__(self, parts: Mapping[Any, ExprLike], q: VariablesLike, p: VariablesLike) -> None:
-        variables = as_canonical_variables(q, p)
+    def __init__(
+        self,
+        parts: Mapping[Any, ExprLike],
+        q: VariablesLike | None = None,
+        p: VariablesLike | None = None,
+        *,
+        x: VariablesLike | None = None,
+        poisson: sp.MatrixBase | Iterable[Iterable[ExprLike]] | None = None,
+    ) -> None:
+        kind = _hamiltonian_kind(q, p, x, poisson)
+        variables = kind.variables
         functions = _as_parts(parts, lambda value, name: (as_function(value, name, variables),))
         for letter, (part,) in functions.items():
             if part.free_symbols and not part.has(*variables):
@@ -195,11 +225,11 @@ class SplitHamiltonian(SplitSystem):
                     f"{list(variables)}.",
                     stacklevel=2,
                 )
-        super().__init__(Parts(HamiltonianKind(variables), functions))
+        super().__init__(Parts(kind, functions))
 
     @property
     def field(self) -> SplitField:
-        """The same system as vector fields, in the positions and then the momenta."""
+        """The same system as vector fields, in `x` or in the positions and then the momenta."""
         fields = {letter: self.rep.kind.vector_field(x) for letter, x in self.rep.parts.items()}
         return SplitField(fields, self.variables)
 
