@@ -17,9 +17,11 @@ from ..errors import ResonanceError, WordSeriesError
 from ..progress import tracked
 from ..scalars.deciding import is_zero
 from ..scalars.numbers import ExprLike, Scalar
+from ..scalars.rings import ring_of
 from ..settings import one_of
 from ..splitting.method import Splitting
 from ..splitting.theory.verdicts import trusted_error
+from .drift import DefiniteIntegrals, Drift, Successors
 from .fourier_modes import Modes, as_modes
 from .gauge import GAUGES
 from .normal_forms import solve_homological
@@ -62,7 +64,18 @@ def modified_system(
     I*h*(h*omega - sin(h*omega))/(4*sin(h*omega/2)**2)
     """
     truncation = Truncation.of(as_modes(modes).letters, length, words, weights, weight)
-    run = Run(method, modes, h, truncation, trigonometric=True)
+    return modified_family(method, modes, h, truncation)
+
+
+def modified_family(
+    method: Splitting | str,
+    modes: Modes,
+    h: ExprLike,
+    truncation: Truncation,
+    successors: Successors | None = None,
+) -> Family:
+    """As `modified_system`, for letters that may drift."""
+    run = Run(method, modes, h, truncation, trigonometric=True, successors=successors)
     if run.advance != 1:
         raise WordSeriesError(
             f"A modified system needs the coefficients a to sum to 1; they sum to {run.advance}. "
@@ -86,17 +99,23 @@ def _coefficients(run: Run, digits: int | None) -> Level:
     solver, field, values = run.phases.integrator(), dict[str, Terms](), Level()
     response = cache(lambda key: solver.antiderivative({(key, 0): ring.rational(1)}))
     reciprocal = cache(lambda key: ring.inverse(solver.value(response(key))))
+    definite = DefiniteIntegrals(solver, field)
     for code in tracked(WatchedWords(truncation, values), "Modified system"):
-        weight = truncation.weight(code)
-        key, terms = run.modes.rep.key(code), solver.integral(code, field)
-        missing = ring.total([target[weight].get(code, 0), -solver.value(terms)])
+        weight, key = truncation.weight(code), run.modes.rep.key(code)
+        if run.drift:
+            field[code] = run.drift.inherited(ring, code, key, field)
+        is_final = bool(run.drift) and weight == truncation.bound
+        terms = {} if is_final else solver.integral(code, field)
+        reached = definite(code) if is_final else solver.value(terms)
+        missing = ring.total([target[weight].get(code, 0), -reached])
         if run.phases.is_resonant(key):
             if not _vanishes(run, missing, code, values, digits):
                 raise _obstruction(run, code)
         elif missing:
             values[code] = x = ring.tidy(missing * reciprocal(key))
-            field[code] = {(key, 0): x}
-            terms = ring.merge([terms, {term: c * x for term, c in response(key).items()}])
+            field.setdefault(code, {})[key, 0] = x
+            if weight < truncation.bound:
+                terms = ring.merge([terms, {term: c * x for term, c in response(key).items()}])
         if weight < truncation.bound:
             solver.alpha[code] = terms
     return values
@@ -172,7 +191,22 @@ def processor(
     >>> ws.processor(ws.method("Strang"), ws.Modes([-1, 1], omega=w), h, length=1)[1]
     -I*(h*omega - 2*sin(h*omega/2))/(2*omega*sin(h*omega/2))
     """
+    truncation = Truncation.of(as_modes(modes).letters, length, words, weights, weight)
+    return processor_family(method, modes, h, truncation, gauge=gauge)
+
+
+def processor_family(
+    method: Splitting | str,
+    modes: Modes,
+    h: ExprLike,
+    truncation: Truncation,
+    successors: Successors | None = None,
+    gauge: str = "product",
+) -> Family:
+    """As `processor`, for letters that may drift."""
     one_of(gauge, "gauge", GAUGES)
-    field = modified_system(method, modes, h, length, words=words, weights=weights, weight=weight)
-    target = modes.rep.perturbation(None, length, words, weights, weight)
-    return solve_homological(modes, field, gauge, target=target)[0]
+    field = modified_family(method, modes, h, truncation, successors)
+    drift = Drift(truncation, successors)
+    ones = {x: 1 for x, depth in drift.depths.items() if x in truncation and not depth}
+    target = from_levels(Family, truncation, ring_of(), truncation.levels(ones))
+    return solve_homological(modes, field, gauge, target=target, drift=drift)[0]

@@ -26,6 +26,7 @@ from ..storage import Call, StoredValue
 from ..text.display import Block, Displayed, Label
 from ..text.parsing import as_expr
 from ..text.verification import Verification
+from .drift import Drift, inverse_series
 from .extended import ExtendedFamily
 from .fourier_modes import Modes, as_modes, modes_after
 from .gauge import GAUGES, normalise, transformed
@@ -83,6 +84,7 @@ def solve_homological(
     gauge: str,
     kept: Callable[[str], bool] | None = None,
     target: Family | None = None,
+    drift: Drift | None = None,
 ) -> tuple[Family, Family]:
     """kappa, and the new field, which on the words that are not kept equals `target`, or 0."""
     spectrum, truncation = modes.rep.spectrum, field.rep.truncation
@@ -104,7 +106,7 @@ def solve_homological(
         return None if kept and kept(code) else inverse(modes.rep.key(code))
 
     goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
-    words = _Words(truncation, ring, reciprocal, goal)
+    words = _Words(truncation, ring, reciprocal, goal, drift)
     graded = {n: level for n, level in enumerate(field.rep.moved(truncation, ring)) if level}
     normal, steps = normalise(words, graded, truncation.bound, gauge)
     kappa = transformed(
@@ -154,8 +156,9 @@ class _Words:
         ring: Ring,
         reciprocal: Callable[[str], Scalar | None],
         target: Levels,
+        drift: Drift | None,
     ) -> None:
-        self.concatenate, self.ring = truncation.concatenate, ring
+        self.concatenate, self.ring, self.drift = truncation.concatenate, ring, drift
         self.reciprocal, self.target, self.forecast = reciprocal, target, Forecast(truncation)
 
     def scaled(self, element: Level, numerator: int, denominator: int) -> Level:
@@ -175,7 +178,14 @@ class _Words:
             element = self.total([element, negated(self.target[grade])])
         factors = {code: y for code in element if (y := self.reciprocal(code)) is not None}
         removed = {code: element[code] for code in factors}
-        return removed, self.total([{code: x * factors[code] for code, x in removed.items()}])
+        if not (drift := self.drift):
+            return removed, self.total([{code: x * factors[code] for code, x in removed.items()}])
+        return removed, inverse_series(
+            removed,
+            lambda level: {code: x * self.reciprocal(code) for code, x in level.items()},
+            lambda level: negated(drift.applied(self.ring, level)),
+            self.total,
+        )
 
 
 class NormalForm(Substitutable, StoredValue, Displayed):

@@ -30,8 +30,12 @@ class Phases:
         scalars: Iterable[Any] = (),
         rings: Iterable[Ring] = (),
         trigonometric: bool = False,
+        degree: int = 0,
     ) -> None:
-        """`fractions` are the multiples of h at which phases will be asked for."""
+        """`fractions` are the multiples of h at which phases will be asked for.
+
+        `degree` is the highest power of the time that multiplies a letter.
+        """
         self.modes, self.truncation, self.spectrum = modes, truncation, modes.rep.spectrum
         self.h, self._precision = rationalized(h), precision_of(h, *modes.omega)
         self.angle = self.spectrum.numbers(self.h)
@@ -42,7 +46,7 @@ class Phases:
         self.ring = ring_of(exprs, *rings, trigonometric=trigonometric)
         if self.ring.precision is not None:
             self.ring = ring_of(
-                exprs, *rings, trigonometric=trigonometric, guard=self._guard_bits()
+                exprs, *rings, trigonometric=trigonometric, guard=self._guard_bits() * (1 + degree)
             )
         self.rate = self.spectrum.combinations(self.ring, [sp.I * x for x in self.spectrum.basis])
 

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.convolution import Convolution
-from ..algebra.exponential_polynomials import Solver, Terms
+from ..algebra.exponential_polynomials import Solver, Terms, divided_power
 from ..algebra.family import Family
 from ..algebra.truncation import Levels, Truncation
 from ..scalars.numbers import Scalar, rationalized
@@ -19,6 +19,7 @@ from ..splitting.method import Splitting
 from ..splitting.theory.rules import timed_kicks
 from ..splitting.theory.verdicts import trusted_error
 from ..text.parsing import as_expr
+from .drift import Drift, Successors
 from .fourier_modes import Modes
 from .phases import Phases
 
@@ -49,7 +50,9 @@ class Run:
         truncation: Truncation,
         steps: Any = 1,
         trigonometric: bool = False,
+        successors: Successors | None = None,
     ) -> None:
+        """Only `one_step` knows of `successors`, the drift of the letters."""
         method = self.method = as_method(method)
         method.rep.require_roles("The analysis of an oscillatory problem")
         self.modes, self.truncation, self.h = modes, truncation, as_expr(h, "h")
@@ -68,8 +71,16 @@ class Run:
         self.advance = elapsed
         fractions = [1, elapsed, self.steps, self.steps * elapsed, *(c for c, _, _ in self.kicks)]
         scalars = [self.steps, *(x for stage in method.flows for x in stage[1:])]
+        self.drift = Drift(truncation, successors)
+        degree = max(self.drift.depths.values(), default=0)
         self.phases = Phases(
-            modes, truncation, self.h, fractions, scalars, trigonometric=trigonometric
+            modes,
+            truncation,
+            self.h,
+            fractions,
+            scalars,
+            trigonometric=trigonometric,
+            degree=degree,
         )
         self.ring = self.phases.ring
         self.algebra = Convolution(truncation, self.ring)
@@ -77,13 +88,21 @@ class Run:
     def one_step(self) -> Levels:
         """The product of the kicks, each turned by the unperturbed flow up to its abscissa."""
         ring, key, product = self.ring, self.modes.rep.key, self.algebra.unit()
-        h, letters = ring(self.phases.h), list(self.truncation.codes.values())
+        h, depths = ring(self.phases.h), self.drift.depths
         for abscissa, weight, gradient in self.kicks:
-            field = dict.fromkeys(letters, ring(weight) * h)
-            if gradient != 0:
+            power = divided_power(ring, ring(abscissa) * h) if self.drift else lambda _: 1
+            size = {x: power(j) if j else 1 for x, j in depths.items()}
+            field = {x: ring(weight) * h * y for x, y in size.items()}
+            if gradient != 0:  # the bracket of V with its rate of change along the flow
                 factor, rate = ring(gradient) * ring.power(h, 3), self.phases.rate
+                slope = {
+                    x: rate(key(x)) * size[x] + (power(j - 1) if j else 0)
+                    for x, j in depths.items()
+                }
                 field |= {
-                    u + v: factor * (rate(key(v)) - rate(key(u))) for u in letters for v in letters
+                    u + v: factor * (size[u] * slope[v] - slope[u] * size[v])
+                    for u in depths
+                    for v in depths
                 }
             phase = self.phases.at(abscissa)
             turned = ring.merge(
