@@ -48,6 +48,7 @@ from .systems.perturbed.perturbed_systems import PerturbedField, PerturbedHamilt
 from .systems.perturbed.system_normal_form import SystemNormalForm
 from .systems.split.separable import TreeHamiltonian, modified_hamiltonian
 from .systems.split.split_systems import SplitField, SplitHamiltonian
+from .text.ordering import Ordered, ordered
 from .text.verification import Verification
 
 __all__ = [
@@ -70,6 +71,7 @@ __all__ = [
     "NormalForm",
     "OperatorNormalForm",
     "OrderConditions",
+    "Ordered",
     "PerturbedField",
     "PerturbedHamiltonian",
     "PerturbedOperator",
@@ -108,6 +110,7 @@ __all__ = [
     "modified_system",
     "normal_form",
     "order_conditions",
+    "ordered",
     "plot_drift",
     "plot_energy_error",
     "plot_work_precision",

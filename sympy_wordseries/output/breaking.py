@@ -15,6 +15,7 @@ from ..text.display import glyphs
 WIDE = 34  # glyphs; this fits a column of a two-column page
 RELUCTANT_BREAK = r"\penalty3000 "  # inside a product
 INNER_BREAK = r"\penalty300 "  # before a sign in brackets
+GROUP_BREAK = r"\penalty100 "  # between terms of one order
 _TOKEN = re.compile(r"\\[A-Za-z]+ ?|\\.|[0-9]{1,20}|.", re.DOTALL)
 _TAKES_ARGUMENT = re.compile(
     r"[_^]|\\(?:math[a-z]+|text|operatorname|(?:wide)?(?:hat|tilde)|bar|d?dot|vec|overline) ?"

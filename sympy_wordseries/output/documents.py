@@ -15,7 +15,6 @@ from ..text.display import (
     Block,
     Cell,
     Displayed,
-    Label,
     Row,
     blocks_of,
     cell_terms,
@@ -23,8 +22,11 @@ from ..text.display import (
     glyphs,
     prose,
 )
-from ..text.formula import Formula, joined, latex
-from .breaking import WIDE, breakable
+from ..text.formula import Continued, Formula, joined
+from ..text.ordering import as_order, is_expression, key_label, series_blocks
+from ..text.orders import evident_order
+from ..text.series import Series
+from .breaking import GROUP_BREAK, WIDE, breakable
 
 PACKAGES = r"\usepackage{amsmath,amssymb}"
 TERMS_IN_PARAGRAPH = 200  # TeX holds a whole paragraph in memory
@@ -52,7 +54,8 @@ def to_latex(
     Args:
         result: What to typeset.
         standalone: Whether to write a whole document.
-        ascending: Symbols by whose rising degree sums are ordered.
+        ascending: Symbols by whose rising degree sums are ordered. By default they are found as
+            in `ordered`.
 
     Returns:
         The LaTeX source.
@@ -62,7 +65,7 @@ def to_latex(
     \[ A + B + \frac{1}{2}\,[A,B] \]
     """
     expect(standalone, bool, "standalone", "True or False; write the text to a file yourself")
-    small = list(ascending) if isinstance(ascending, Iterable) else [ascending]
+    small = as_order(ascending, "ascending")
     body = "\n".join(line for block in _blocks(result, small) for line in _lines(block))
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
 
@@ -72,42 +75,29 @@ def _blocks(result: object, ascending: list[sp.Symbol]) -> Sequence[Block]:
         return blocks_of(result)
     if isinstance(result, str):
         return [formula_block(prose(result))]
-    if isinstance(result, Mapping):
-        rows = [Row(_label(key), _cell(x, ascending)) for key, x in result.items()]
-        return [Block(rows, len(rows))]
-    if isinstance(result, sp.MatrixBase):
-        places = [
-            (i + 1, j + 1)[: 1 + (result.cols > 1)]
-            for i in range(result.rows)
-            for j in range(result.cols)
-        ]
-        rows = [
-            Row(prose(f"({','.join(map(str, n))})"), Formula(x, ascending))
-            for n, x in zip(places, result.flat(), strict=True)
-        ]
-        return [Block(rows, len(rows), ":")]
     if isinstance(result, (list, tuple, sp.Tuple)):
         return [block for x in result for block in _blocks(x, ascending)]
+    if isinstance(result, (Mapping, sp.MatrixBase)):
+        parts = list(result.values())
+    else:
+        parts = list(result.args) if isinstance(result, sp.Eq) else [result]
+    if all(map(is_expression, parts)):
+        return series_blocks(result, ascending or None)
+    if isinstance(result, Mapping):
+        rows = [Row(key_label(key), _cell(x, ascending)) for key, x in result.items()]
+        return [Block(rows, len(rows))]
     if isinstance(result, sp.Eq):
-        return [
-            Block([Row(None, Formula(result.lhs, ascending), Formula(result.rhs, ascending))], 1)
-        ]
+        return [Block([Row(None, Formula(result.lhs), Formula(result.rhs))], 1)]
     return [formula_block(_cell(result, ascending))]
 
 
-def _label(key: Any) -> Label:
-    return prose(key) if isinstance(key, str) else Label(str(key), latex(key))
-
-
 def _cell(value: Any, ascending: list[sp.Symbol]) -> Cell:
+    if is_expression(value):
+        return Series(value, ascending or evident_order([value]))
     if isinstance(value, WordVector):
         return combination_of(value)
     try:
-        return (
-            prose(value)
-            if isinstance(value, str)
-            else Formula(sp.sympify(value, strict=True), ascending)
-        )
+        return prose(value) if isinstance(value, str) else Formula(sp.sympify(value, strict=True))
     except sp.SympifyError:
         raise WordSeriesError(
             f"to_latex takes results and SymPy expressions; got {brief(value)}."
@@ -145,9 +135,15 @@ def _item(row: Row, joint: str, widest: float) -> str:
 
 def _pieces(row: Row, separator: str) -> list[str]:
     """The row's sum, cut into paragraphs."""
-    terms = [breakable(term) for term in cell_terms(row.value, True, None)]
+    terms = cell_terms(row.value, True, None)
+    inner = separator.replace(r"\allowbreak ", GROUP_BREAK)
+    signed = [
+        joined(["", breakable(x)], inner if isinstance(x, Continued) else separator)
+        for x in terms[1:]
+    ]
+    signed.insert(0, joined([breakable(terms[0])]))
     starts = range(0, len(terms), TERMS_IN_PARAGRAPH)
-    pieces = [joined([""] * (n > 0) + terms[n : n + TERMS_IN_PARAGRAPH], separator) for n in starts]
+    pieces = ["".join(signed[n : n + TERMS_IN_PARAGRAPH]) for n in starts]
     if row.equals is not None:
         first, *others = _pieces(Row(None, row.equals), separator)
         pieces[-1:] = [f"{pieces[-1]}{separator}{row.relation.latex} {first}", *others]

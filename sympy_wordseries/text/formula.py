@@ -26,7 +26,7 @@ SPINS = {"SigmaX": "x", "SigmaY": "y", "SigmaZ": "z", "SigmaPlus": "+", "SigmaMi
 
 
 class Typesetter(LatexPrinter):
-    """SymPy's LaTeX, with names made safe and V'' for derivatives in one variable."""
+    """SymPy's LaTeX, with names made safe V'' for derivatives and V_{xy} for partial ones."""
 
     def _print(self, expr: Any, **options: Any) -> Any:
         """SymPy's quantum operators print themselves: without the site 0, and with raw names."""
@@ -46,11 +46,14 @@ class Typesetter(LatexPrinter):
             return str(super()._print_Function(expr, exp))
         arguments = ", ".join(map(self._print, expr.args))
         power = "" if exp is None else f"^{{{exp}}}"
-        return rf"{base_latex(expr.func.__name__)}\left({arguments}\right){power}"
+        return f"{base_latex(expr.func.__name__)}{_in_brackets(arguments)}{power}"
 
     def _print_Derivative(self, expr: Any) -> str:
         if _is_in_one_variable(expr):
             return self._primed(expr, expr.expr.args[0])
+        if _is_partial(expr):
+            indices = " ".join(map(self._print, expr.variables))
+            return f"{base_latex(expr.expr.func.__name__)}_{{{indices}}}"
         return str(super()._print_Derivative(expr))
 
     def _print_Subs(self, subs: Any) -> str:
@@ -62,7 +65,7 @@ class Typesetter(LatexPrinter):
         count = derivative.derivative_count
         mark = "'" * int(count) if count.is_Integer and count < 4 else f"^{{({count})}}"
         name = base_latex(derivative.expr.func.__name__)
-        return rf"{name}{mark}\left({self._print(point)}\right)"
+        return f"{name}{mark}{_in_brackets(self._print(point))}"
 
     def _print_Mul(self, expr: Any) -> str:
         number, rest = expr.as_coeff_Mul()
@@ -73,7 +76,7 @@ class Typesetter(LatexPrinter):
     def _print_Pow(self, expr: Any) -> str:
         base, power = expr.args
         primed = _is_in_one_variable(base.expr if isinstance(base, sp.Subs) else base)
-        if primed and power.is_Integer and power > 0:
+        if (primed or _is_partial(base)) and power.is_Integer and power > 0:
             return f"{self._print(base)}^{{{power}}}"
         if base.is_Symbol and "^" in symbol_latex(base.name) and power.is_Integer and power > 0:
             return rf"\left({self._print(base)}\right)^{{{power}}}"
@@ -92,6 +95,28 @@ class PlainPrinter(StrPrinter):
 def _is_in_one_variable(expr: Any) -> bool:
     function = expr.expr if isinstance(expr, sp.Derivative) else None
     return isinstance(function, AppliedUndef) and [x.is_Symbol for x in function.args] == [True]
+
+
+def _is_partial(expr: Any) -> bool:
+    """Whether a subscript tells the derivative, so that the arguments need not be written."""
+    function = expr.expr if isinstance(expr, sp.Derivative) else None
+    return (
+        isinstance(function, AppliedUndef)
+        and all(x.is_Symbol for x in function.args)
+        and len(set(function.args)) == len(function.args) > 1
+        and all(x.is_Symbol and n.is_Integer for x, n in expr.variable_count)
+    )
+
+
+def _in_brackets(text: str) -> str:
+    is_low = len(text) < 40 and not re.search(r"\\(?:frac|sqrt|left)", text)
+    return f"({text})" if is_low else rf"\left({text}\right)"
+
+
+class Continued(str):
+    """A term that is not the first of its group, so that a line had better not start with it."""
+
+    __slots__ = ()
 
 
 def latex(expr: sp.Expr) -> str:

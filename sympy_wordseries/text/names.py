@@ -81,6 +81,12 @@ def sentence_latex(text: str) -> str:
     return "".join(rf"\text{{{x}}}" if n % 2 else text_latex(x) for n, x in enumerate(pieces) if x)
 
 
+def is_greek(name: str) -> bool:
+    """Whether the name starts with a Greek letter, which marks a parameter."""
+    start = re.match(r"\\[A-Za-z]+", symbol_latex(name))
+    return name == "eps" or (start is not None and start[0] in _COMMANDS)
+
+
 def _greek_name(char: str) -> str | None:
     found = re.fullmatch(
         r"GREEK (SMALL|CAPITAL) LETTER (\w+)",

@@ -1,0 +1,125 @@
+"""A series as a cell of a display: the leading term first, and each order a group."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from .formula import Continued
+from .orders import (
+    Group,
+    actions_among,
+    angles_among,
+    by_degree,
+    common_factor,
+    opened,
+    shifts_in,
+    sorted_terms,
+    with_like_terms_added,
+)
+from .terms import TermWriter
+
+
+class Series:
+    """A sum by rising powers of one small symbol, or by rising degree in variables.
+
+    Each power of a small symbol stands once, before a bracket. `variables` are the symbols that
+    are written after their coefficients; `by` is among them unless it is one symbol outside them.
+    """
+
+    def __init__(self, expr: Any, by: Collection[Any] = (), variables: Sequence[Any] = ()) -> None:
+        self.expr, self._shown = expr, dict[Any, Any]()
+        variables = [*variables, *actions_among(expr.free_symbols - set(variables))]
+        self._small = list(by) if len(by) == 1 and not set(by) & set(variables) else []
+        self._by = list(by)
+        self._variables = variables if self._small else list(dict.fromkeys([*by, *variables]))
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        expr, remainder, marks = self.expr.removeO(), self.expr.getO(), {}
+        for x, shift in shifts_in(expr, self._variables).items():
+            marks[x] = mark = sp.Dummy(x.name)
+            self._shown[mark] = shift
+            expr = expr.xreplace({shift: mark}).xreplace({x: mark - (shift - x)})
+        self._variables += [mark for x, mark in marks.items() if x in self._variables]
+        parts = by_degree(expr, [marks.get(x, x) for x in self._by])
+        small = [marks.get(x, x) for x in self._small]
+        groups = [self._group(x, small[0] ** k if small else sp.S.One) for k, x in parts.items()]
+        return groups + [Group(sp.S.One, [remainder])] * (remainder is not None)
+
+    def _group(self, part: Any, factor: Any) -> Group:
+        if factor != 1:
+            part = sp.Add(*(term / factor for term in opened(part, factor.free_symbols)))
+        terms = opened(part, self._variables)
+        if self._variables:
+            terms = with_like_terms_added(terms, self._variables)
+        return _tidy(factor, sorted_terms(terms, self._variables))
+
+    @property
+    def size(self) -> int:
+        return sum(len(group.terms) for group in self.groups)
+
+    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
+        """A bracket opens in the first term of its group, and closes in the last."""
+        groups, texts = self.groups, list[str]()
+        angles = angles_among(self.expr.free_symbols)
+        writer = TermWriter(typeset, self._variables, self._small, self._shown, angles)
+        for group in groups:
+            room = None if limit is None else limit - len(texts)
+            if room == 0:
+                break
+            first, *rest = _written(group, writer, room)
+            texts += [first, *map(Continued, rest)]
+        return texts
+
+    def summands(self) -> Iterator[Any]:
+        """Each order as one expression, or as its terms where it has no bracket."""
+        for factor, terms in self.groups:
+            parts = terms if factor == 1 else [sp.Mul(factor, sp.Add(*terms))]
+            yield from (x.xreplace(self._shown) for x in parts)
+
+
+class Orders(Series):
+    """A sum whose orders are given, though no one symbol counts them."""
+
+    def __init__(self, orders: Iterable[Any]) -> None:
+        self._orders = [x for x in map(sp.sympify, orders) if x != 0]
+        super().__init__(sp.Add(*self._orders))
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        split = (common_factor(opened(x, ())) for x in self._orders)
+        return [_tidy(factor, sorted_terms(terms)) for factor, terms in split]
+
+
+def _tidy(factor: Any, terms: list[Any]) -> Group:
+    """One term needs no bracket, and a bracket starts with a positive term."""
+    if len(terms) == 1:
+        return Group(sp.S.One, [sp.Mul(factor, *sp.Mul.make_args(terms[0]))])
+    if factor != 1 and terms and terms[0].as_coeff_Mul()[0] < 0:
+        return Group(-factor, [_negated(x) for x in terms])
+    return Group(factor, terms)
+
+
+def _negated(term: Any) -> Any:
+    return sp.Mul(-1, *sp.Mul.make_args(term))
+
+
+def _written(group: Group, writer: TermWriter, room: int | None) -> list[str]:
+    texts = [writer.term(x) for x in itertools.islice(group.terms, room)]
+    if group.factor == 1:
+        return texts or ["0"]
+    if len(texts) < len(group.terms):
+        texts[-1] += r" + \cdots" if writer.typeset else " + ..."
+    left, right = "*(", ")"
+    if writer.typeset:
+        size = r"\bigg" if any(r"\frac" in x for x in texts) else r"\big"
+        left, right = rf" {size}l(", rf"{size}r)"
+    factor = writer.term(group.factor)
+    texts[0] = factor + left + texts[0]
+    texts[-1] += right
+    return texts

@@ -1,0 +1,179 @@
+"""A term as a paper writes it: the number, the parameters, the variables, then the functions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from .formula import PlainPrinter, Typesetter, joined
+from .names import is_greek
+from .orders import factors_of, is_wave, natural_key, sorted_terms
+
+_BARE = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh"}
+
+
+class TermWriter:
+    """`variables`, and harmonics of `angles`, are set after their coefficient.
+
+    `first` come before other parameters, and `shown` has the sums that some symbols stand for.
+    """
+
+    def __init__(
+        self,
+        typeset: bool,
+        variables: Sequence[Any] = (),
+        first: Collection[Any] = (),
+        shown: dict[Any, Any] | None = None,
+        angles: Collection[Any] = (),
+    ) -> None:
+        self.typeset, self._variables, self._first = typeset, variables, first
+        self._shown, self._angles = shown or {}, set(angles)
+        self._printer = Typesetter() if typeset else PlainPrinter({"full_prec": False})
+        self._factors: dict[Any, tuple[tuple[Any, ...], bool, str]] = {}
+
+    def term(self, term: Any) -> str:
+        """A negative one starts with its sign."""
+        if term.is_Add:
+            return self.sum(term)
+        number, rest = term.as_coeff_Mul()
+        if not number.is_finite:
+            return str(self._printer.doprint(term))
+        above, below = list[Any](), list[Any]()
+        for factor in factors_of(rest) if rest != 1 else ():
+            is_below = factor.is_Pow and factor.is_commutative and _is_negative(factor.exp)
+            (below if is_below else above).append(1 / factor if is_below else factor)
+        top, bottom = (abs(number.p), number.q) if number.is_Rational else (abs(number), 1)
+        write = self._typeset if self.typeset else self._plain
+        return "-" * bool(number < 0) + write(self._row(top, above), self._row(bottom, below))
+
+    def sum(self, expr: Any) -> str:
+        """It starts with a positive term if it has one."""
+        terms = (
+            expr.as_ordered_terms() if expr.is_number else sorted_terms(expr.args, self._variables)
+        )
+        texts = [self.term(x) for x in terms]
+        start = next((n for n, x in enumerate(texts) if not x.startswith("-")), 0)
+        return joined([texts[start], *texts[:start], *texts[start + 1 :]])
+
+    def _row(self, number: Any, factors: list[Any]) -> list[tuple[Any, bool, str]]:
+        """Each factor, whether it varies, and its text."""
+        known = [(x, *self._factor(x)) for x in factors]
+        row = [(x, varies, text) for x, _, varies, text in sorted(known, key=lambda x: x[1])]
+        if number == 1 and isinstance(number, int):
+            return row
+        text = str(number) if isinstance(number, int) else self._printer.doprint(number)
+        return [(sp.S.One, False, text), *row]
+
+    def _factor(self, factor: Any) -> tuple[tuple[Any, ...], bool, str]:
+        if factor not in self._factors:
+            varies = factor.has(*self._variables) or is_wave(factor, self._angles)
+            varies |= not factor.is_commutative
+            self._factors[factor] = self._place(factor, varies), varies, self._text(factor)
+        return self._factors[factor]
+
+    def _place(self, factor: Any, varies: bool) -> tuple[Any, ...]:
+        base = factor.base if factor.is_Pow else factor
+        if not factor.is_commutative:
+            return (9,)  # the sort is stable, so operators keep their order
+        if factor.is_number:
+            return 0, factor is sp.I, base.is_Add
+        if base.is_Symbol:
+            rank = 0 if base in self._first else 1 if is_greek(base.name) else 2
+            root = factor.is_Pow and not factor.exp.is_Integer
+            return 4 if varies else 1, root, rank, natural_key(base)
+        if base.is_Add:
+            return 5 if varies else 2, len(base.args), str(base)
+        return 6 if varies or not self._variables else 3, _is_circular(base), base.func == sp.cos
+
+    def _text(self, factor: Any) -> str:
+        base, power = (
+            factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, sp.S.One)
+        )
+        if base.is_Add or base in self._shown:
+            return self._power_of_sum(self._inside(base), power)
+        if self.typeset and _is_circular(base) and power.is_Integer:
+            return self._circular(base, power)
+        if self.typeset and power.is_Rational and power.q > 1 and power != sp.S.Half:
+            text = self._printer.doprint(base)
+            plain = base.is_Atom and "^" not in text and "frac" not in text
+            return f"{text if plain else self._bracketed(text)}^{{{power}}}"
+        return str(self._printer.doprint(factor.xreplace(self._shown)))
+
+    def _inside(self, base: Any) -> str:
+        if base not in self._shown:
+            return self.sum(base)
+        (variable,) = (x for x in self._shown[base].args if x.is_Symbol and x.name == base.name)
+        return joined(
+            [self.term(x) for x in (variable, *sp.Add.make_args(self._shown[base] - variable))]
+        )
+
+    def _bracketed(self, text: str) -> str:
+        return rf"\left({text}\right)" if self.typeset else f"({text})"
+
+    def _power_of_sum(self, text: str, power: Any) -> str:
+        if power == sp.S.Half:
+            return rf"\sqrt{{{text}}}" if self.typeset else f"sqrt({text})"
+        if power == 1:
+            return self._bracketed(text)
+        if self.typeset:
+            return f"{self._bracketed(text)}^{{{power}}}"
+        return f"({text})**{power if power.is_Integer else f'({power})'}"
+
+    def _circular(self, function: Any, power: Any) -> str:
+        (angle,) = function.args
+        name = rf"\{type(function).__name__}" + (f"^{{{power}}}" if power != 1 else "")
+        text = self.term(angle)
+        if angle.is_Add or r"\left" in text:
+            return name + (
+                self._bracketed(text) if r"\frac" in text or r"\left" in text else f"({text})"
+            )
+        return f"{name} {text}"
+
+    def _plain(self, above: list[tuple[Any, bool, str]], below: list[tuple[Any, bool, str]]) -> str:
+        top, bottom = "*".join(x[2] for x in above) or "1", "*".join(x[2] for x in below)
+        return top if not below else f"{top}/({bottom})" if len(below) > 1 else f"{top}/{bottom}"
+
+    def _typeset(
+        self, above: list[tuple[Any, bool, str]], below: list[tuple[Any, bool, str]]
+    ) -> str:
+        if not below:
+            return _side_by_side(above) or "1"
+        if any(varies for _, varies, _ in below):
+            split = next((n for n, x in enumerate(above) if _trails(x[0])), len(above))
+        else:
+            split = next((n for n, x in enumerate(above) if x[1] or _trails(x[0])), len(above))
+        top, bottom = (_side_by_side(x, is_alone=True) for x in (above[:split], below))
+        fraction = rf"\frac{{{top or 1}}}{{{bottom}}}"
+        return fraction + (rf"\,{_side_by_side(above[split:])}" if above[split:] else "")
+
+
+def _is_negative(power: Any) -> bool:
+    return bool(power.is_Rational and power < 0)
+
+
+def _is_circular(expr: Any) -> bool:
+    kinds = TrigonometricFunction, HyperbolicFunction
+    return isinstance(expr, kinds) and type(expr).__name__ in _BARE
+
+
+def _trails(factor: Any) -> bool:
+    return not factor.is_commutative
+
+
+def _side_by_side(row: list[tuple[Any, bool, str]], is_alone: bool = False) -> str:
+    """A sum that fills one side of a fraction needs no brackets."""
+    if is_alone and len(row) == 1 and row[0][0].is_Add:
+        return row[0][2].removeprefix(r"\left(").removesuffix(r"\right)")
+    text, is_open = "", False
+    for factor, _, piece in row:
+        is_circular = _is_circular(factor.base if factor.is_Pow else factor)
+        if text and piece[0].isdigit():
+            text += r" \cdot "
+        elif text:
+            text += r" \; " if is_open and not is_circular else " "
+        text, is_open = text + piece, is_circular and not piece.endswith(")")
+    return text
