@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly
 
 from ..memory import fits_in_memory, require_memory, watch_memory
 from ..settings import check_size, setting
@@ -14,12 +14,13 @@ from ..settings import check_size, setting
 SMALL = 50_000  # pairs of terms whose product is not worth sizing
 PAIRS_PER_STEP = 1000  # FLINT multiplies about this many terms while Python handles one word
 WORKING_COPIES = 3  # arrays grow by doubling, and a sum or a reduction copies them
+POLYNOMIALS = fmpq_mpoly, fmpz_mpoly
 ADVICE = "Ask for less, or put numbers for some of the symbols"
 
 
 def multiply(x: Any, y: Any) -> Any:
     """The product of two scalars, or a `LimitError`."""
-    if type(x) is not fmpq_mpoly or type(y) is not fmpq_mpoly or len(x) * len(y) < SMALL:
+    if type(x) not in POLYNOMIALS or type(y) is not type(x) or len(x) * len(y) < SMALL:
         return x * y
     pairs, degrees = len(x) * len(y), [a + b for a, b in zip(_spans(x), _spans(y), strict=True)]
     terms = min(pairs, _monomials(degrees, int(x.total_degree() + y.total_degree())))

@@ -24,7 +24,7 @@ from ...settings import check_size
 from ..kinds import Exprs, expressions
 from ..realisations import Element, Fields, Hamiltonians
 from .normal_modes import Frame
-from .rounding import substitution_without_noise
+from .rounding import ExactNoise, substitution_without_noise
 
 
 class ModalSpace:
@@ -66,14 +66,15 @@ class ModalSpace:
         self.is_real = not frame.rotors and all(map(has_real_constants, exprs))
         self.rate = spectrum.combinations(ring, [sp.I * x for x in spectrum.basis])
         self._turning_rates = {x: self.rate(spectrum.key(self._unit(x))) for x in frame.oscillators}
-        self.algebra = Fields(ring, self.variables)
+        self.algebra, self.weights = Fields(ring, self.variables), list[Scalar]()
         if frame.hamiltonian:
             weights = [
                 ring.tidy(-2 * ring.inverse(rate * ring(x.mass)))
                 for x, rate in self._turning_rates.items()
             ]
-            self.algebra = Hamiltonians(ring, self.variables, weights + [1] * half)
-        self._waves = self._generator_waves()
+            self.weights = weights + [1] * half
+            self.algebra = Hamiltonians(ring, self.variables, self.weights)
+        self.waves, self.noise = self._generator_waves(), ExactNoise(ring)
         self.reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
 
     def extended(self, ring: Ring) -> ModalSpace:
@@ -98,19 +99,29 @@ class ModalSpace:
         return waves
 
     @cached_property
-    def coordinates(self) -> dict[Any, Scalar]:
-        """Each of the user's variables, less its origin, in the modal ones."""
+    def unit_rates(self) -> list[Scalar]:
+        """The divisor of a mode k is the sum of k[j] times these."""
+        return [self.rate(self.spectrum.key(self._unit(x))) for x in self.frame.turning]
+
+    @cached_property
+    def stages(self) -> tuple[dict[Any, Scalar], dict[Any, Scalar]]:
+        """The user's variables in the frame's coordinates, and those in the modal variables."""
         ring, images = self.ring, dict[Any, Scalar]()
         for x, (z, zbar) in self.pairs.items():
             images |= {
                 x.Q: ring((z + zbar) / 2),
                 x.P: ring((z - zbar) / 2) * self._turning_rates[x],
             }
-        into_modes = substitution(ring, images)
-        return {x: into_modes(ring(self.frame.backward.get(x, x))) for x in self.frame.variables}
+        return {x: ring(y) for x, y in self.frame.backward.items()}, images
 
     @cached_property
-    def _modal_coordinates(self) -> dict[Any, Scalar]:
+    def coordinates(self) -> dict[Any, Scalar]:
+        """Each of the user's variables, less its origin, in the modal ones."""
+        linear, into_modes = self.stages[0], substitution(self.ring, self.stages[1])
+        return {x: into_modes(linear.get(x, self.ring(x))) for x in self.frame.variables}
+
+    @cached_property
+    def modal_coordinates(self) -> dict[Any, Scalar]:
         ring, forward = self.ring, self.frame.forward
         images = {x: ring(forward.get(x, x)) for x in self.others}
         for x, (z, zbar) in self.pairs.items():
@@ -133,6 +144,10 @@ class ModalSpace:
         return self.ring(variables[place + half] if place < half else -variables[place - half])
 
     def from_user(self, exprs: Exprs) -> Element:
+        return self.into_modes(self.checked(exprs))
+
+    def checked(self, exprs: Exprs) -> Element:
+        """Still in the user's variables, but a field with its components along the modal ones."""
         element = self.algebra.element(exprs)
         self._require_finitely_many_modes(element)
         degree = max((int(self.ring.parts(x)[0].total_degree()) for x in element), default=0)
@@ -140,8 +155,11 @@ class ModalSpace:
             degree**2 * bool(self.frame.backward), "terms", "Lower the perturbation's degree"
         )
         if not self.frame.hamiltonian:
-            new = tuple(self._modal_coordinates[x] for x in self.variables)
+            new = tuple(self.modal_coordinates[x] for x in self.variables)
             element = Fields(self.ring, self.frame.variables).along(element, new)
+        return element
+
+    def into_modes(self, element: Element) -> Element:
         into_modes = substitution_without_noise(self.ring, self.coordinates)
         return self.algebra.total([tuple(map(into_modes, element))])
 
@@ -156,7 +174,7 @@ class ModalSpace:
             bad = [
                 generators.expressions[i]
                 for i in moving
-                if i not in self._waves
+                if i not in self.waves
                 and generators.expressions[i] not in replaced
                 and generators.uses(numerator, [i])
             ]
@@ -164,7 +182,7 @@ class ModalSpace:
             bad += [
                 1 / self.ring.to_expr(f)
                 for f in below
-                if len(f) > 1 or not generators.uses(f, self._waves)
+                if len(f) > 1 or not generators.uses(f, self.waves)
             ]
             if bad and bad[0].has(*replaced):
                 raise WordSeriesError(
@@ -187,7 +205,11 @@ class ModalSpace:
                 self.algebra.along(element, tuple(self.coordinates.values())),
                 len(self.coordinates),
             )
-        converted = tuple(map(substitution(self.ring, self._modal_coordinates), element))
+        converted = tuple(map(substitution(self.ring, self.modal_coordinates), element))
+        return self.expressions(converted, size)
+
+    def expressions(self, converted: Element, size: int) -> Exprs:
+        """Of what is in the user's variables already, measured from their origin."""
         exprs = expressions(self.ring, converted, tuple(self.frame.variables), size)
         shift = {x: x - x0 for x, x0 in self.frame.origin.items()}
         return tuple(self.real(x.xreplace(shift) if shift else x) for x in exprs)
@@ -195,6 +217,23 @@ class ModalSpace:
     def written(self, element: Element) -> Exprs:
         """An element of the algebra as the system's kind has it: a Hamiltonian, or a field."""
         return self.to_user(element, field=not self.frame.hamiltonian)
+
+    def exact(self, element: Element) -> Element:
+        """It is so already. A `FloatSpace` has elements of its own."""
+        return element
+
+    lifted = exact
+
+    def extent(self, x: Scalar) -> tuple[int, int, set[int]]:
+        """The number of terms, their highest degree in the variables, and the variables in use."""
+        generators, polynomial = self.ring.generators, self.ring.parts(x)[0]
+        degrees = zip(generators.expressions, polynomial.degrees(), strict=True)
+        used = {i for i, (y, k) in enumerate(degrees) if k > 0 and y.has(*self.variables)}
+        degree = max(sum(int(m[i]) for i in used) for m in polynomial.monoms())
+        return len(polynomial), degree, used
+
+    def homological(self, is_kept: Callable[[Vector], bool], top: int) -> Homological:
+        return Homological(self, is_kept)
 
     def real(self, expr: Any) -> Any:
         """Exact imaginary parts cancel by themselves; rounded ones leave a trace."""
@@ -209,7 +248,7 @@ class ModalSpace:
     def by_mode(self, element: Element) -> dict[Vector, Element]:
         """The Fourier modes. A field's component along z counts less the mode of z itself."""
         modes: dict[Vector, list[Scalar]] = defaultdict(lambda: [0] * len(element))
-        waves, size = list(self._waves.items()), len(self.frame.turning)
+        waves, size = list(self.waves.items()), len(self.frame.turning)
         for place, (numerator, denominator) in enumerate(map(self.ring.parts, element)):
             own = self.ring.polynomial(
                 1 if self.frame.hamiltonian else self.ring(self.variables[place])

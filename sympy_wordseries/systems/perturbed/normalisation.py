@@ -12,6 +12,7 @@ import sympy as sp
 from ...errors import ResonanceError, WordSeriesError, brief
 from ...oscillatory.gauge import Graded, inverse_steps, normalise, transformed
 from ...oscillatory.spectrum import HIGH_ORDER, Vector
+from ...progress import tracked
 from ...scalars.lattices import integer_kernel, saturated
 from ...settings import check_size
 from ..arguments import as_variables
@@ -19,7 +20,7 @@ from ..kinds import Exprs, added
 from ..realisations import Element
 from ..symbols import require_no_namesakes
 from .action_angles import in_action_angles, polar_rates
-from .modal_space import Homological
+from .float_space import rounded_space
 from .perturbed_equations import PerturbedEquations
 from .rounding import without_noise
 
@@ -32,7 +33,10 @@ def normalised(
 
 
 class Normalisation:
-    """Of a vector field. `normal` is the normal form by order, and `steps` are its generators."""
+    """Of a vector field. `normal` is the normal form by order, and `steps` are its generators.
+
+    The normal form is in `space`. The steps are in `work`: the same space, or its rounded twin.
+    """
 
     original: sp.Expr | None = None  # the Hamiltonian that `birkhoff` expanded; it is not stored
 
@@ -41,30 +45,24 @@ class Normalisation:
     ) -> None:
         self.equations, self.length, self.keep = equations, length, keep
         self.spectrum = equations.perturbation.spectrum
-        self.space, field = equations.perturbation.in_modes(length)
+        self.space, orders = equations.perturbation.checked(length)
+        self.work = work = rounded_space(self.space, orders.values()) or self.space
+        field = {n: x for n in tracked(orders, "Modes") if (x := work.into_modes(orders[n]))}
         self._check_size(field)
-        algebra = Homological(self.space, self.spectrum.kept(keep))
-        self.normal, self.steps = without_noise(
-            self.space.ring, field, lambda x: normalise(algebra, x, length, gauge)
+        algebra = work.homological(self.spectrum.kept(keep), length)
+        normal, self.steps = without_noise(
+            work.noise, field, lambda x: normalise(algebra, x, length, gauge)
         )
+        self.normal = {n: work.exact(x) for n, x in normal.items()}
         self.divided = algebra.divided
 
     def _check_size(self, field: Graded) -> None:
         """At most every monomial of the highest degree, and at most every product of the terms."""
-        ring, lowest = self.space.ring, self.equations.kind.linear_degree
-        terms = [(n, ring.parts(x)[0]) for n, element in field.items() for x in element if x]
-        moving = [
-            i for i, x in enumerate(ring.generators.expressions) if x.has(*self.space.variables)
-        ]
-        used = [i for i in moving if any(ring.generators.uses(x, [i]) for _, x in terms)]
-        growth = max(
-            (
-                (max(sum(int(m[i]) for i in used) for m in x.monoms()) - lowest) / n
-                for n, x in terms
-            ),
-            default=0,
-        )
-        degree, count = int(max(growth, 0) * self.length) + lowest, sum(len(x) for _, x in terms)
+        lowest = self.equations.kind.linear_degree
+        parts = [(n, *self.work.extent(x)) for n, element in field.items() for x in element if x]
+        used = set[int]().union(*(variables for *_, variables in parts))
+        growth = max(((degree - lowest) / n for n, _, degree, _ in parts), default=0)
+        degree, count = int(max(growth, 0) * self.length) + lowest, sum(x[1] for x in parts)
         size = min(
             math.comb(degree + len(used), degree), math.comb(count + self.length, self.length)
         )
@@ -80,7 +78,10 @@ class Normalisation:
 
     def written(self, normal: Graded) -> Exprs:
         """In the user's variables, the unperturbed part included."""
-        return self.by_order(normal, self.space.written, self.equations.unperturbed)
+        work = self.work
+        return self.by_order(
+            normal, lambda x: work.written(work.lifted(x)), self.equations.unperturbed
+        )
 
     def require_hamiltonian(self, wanted: str) -> HamiltonianNormalisation:
         raise WordSeriesError(
@@ -88,13 +89,13 @@ class Normalisation:
         )
 
     def _composed(self, functions: Element, steps: Sequence[Graded]) -> Exprs:
-        space, size = self.space, len(functions)
+        space, size = self.work, len(functions)
         series = transformed(space.algebra, space.algebra.along, steps, {0: functions}, self.length)
         return self.by_order(series, lambda x: space.to_user(x, size=size), [0] * size)
 
     def change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
         frame = self.space.frame
-        moved = self._composed(tuple(self.space.coordinates.values()), steps)
+        moved = self._composed(tuple(self.work.coordinates.values()), steps)
         return {x: y + frame.origin.get(x, 0) for x, y in zip(frame.variables, moved, strict=True)}
 
     @cached_property
@@ -206,7 +207,9 @@ class HamiltonianNormalisation(Normalisation):
         sums = tuple(
             space.ring.total(n * x for n, x in zip(u, actions, strict=True)) for u in directions
         )
-        return list(self._composed(sums, inverse_steps(space.algebra, self.steps)))
+        return list(
+            self._composed(self.work.lifted(sums), inverse_steps(self.work.algebra, self.steps))
+        )
 
     def _polar(self, J: Exprs, theta: Exprs, actions: object) -> sp.Expr:
         space, frame = self.space, self.space.frame

@@ -66,7 +66,7 @@ class PerturbedEquations(Equations):
                 "the perturbation."
             )
         self.perturbation = Perturbation(self.frame, given, parameter, truncate)
-        self.perturbation.merged_modes(1)  # refuses at once what is outside the theory
+        self.perturbation.require_modes()
         self.near = self.frame.regime.to_store()
         self.frame.regime.warn_of_choices()
 

@@ -6,7 +6,8 @@ A small coefficient may well be meant, so none is judged by its size beside othe
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly
@@ -14,6 +15,7 @@ from flint import fmpq, fmpq_mpoly
 from ...oscillatory.gauge import Graded
 from ...scalars.calculus import substitution
 from ...scalars.exact import ExactRing
+from ...scalars.fixed_point import Fixed, FixedRing, from_rows, larger_terms
 from ...scalars.numbers import Scalar
 from ...scalars.quotient import Quotient
 
@@ -52,49 +54,86 @@ def substitution_without_noise(
     return substituted
 
 
+class ExactNoise:
+    """What `without_noise` needs of the scalars of an exact ring. Fractions are left alone."""
+
+    def __init__(self, ring: ExactRing) -> None:
+        self.ring = ring
+
+    def sizes(self, x: Scalar) -> Iterable[int]:
+        """Binary logarithms of coefficients, the smallest and the largest among them."""
+        numbers = x.coeffs() if type(x) is fmpq_mpoly else ()
+        return (c.p.bit_length() - c.q.bit_length() for c in numbers)
+
+    def shaken(self, x: Scalar, draw: Callable[[], int], bits: int) -> Scalar:
+        """Each coefficient times 1 + draw() / 2**bits."""
+        if type(x) is not fmpq_mpoly:
+            return x
+        unit = fmpq(2) ** -bits
+        return self.ring.context.from_dict({m: c * (1 + unit * draw()) for m, c in x.terms()})
+
+    def steady(self, x: Scalar, y: Scalar) -> Scalar:
+        """The terms of x that are larger than their change on the way to y."""
+        if type(x) is not fmpq_mpoly or type(y) is not fmpq_mpoly:
+            return x
+        change: dict[Any, Any] = (x - y).to_dict()
+        return self.ring.context.from_dict(
+            {m: c for m, c in x.terms() if abs(c) > abs(change.get(m, 0))}
+        )
+
+
+class FixedNoise:
+    """The same for rounded polynomials."""
+
+    def __init__(self, ring: FixedRing) -> None:
+        self.ring = ring
+
+    def sizes(self, x: Fixed) -> Iterable[int]:
+        return x.span if x else ()
+
+    def shaken(self, x: Fixed, draw: Callable[[], int], bits: int) -> Fixed:
+        one = 1 << max(bits, 0)
+        rows = ((m, a * (one + draw()), b * (one + draw())) for m, a, b in x.terms("Noise"))
+        parts = from_rows(self.ring.context, rows)
+        return self.ring.rounded(Fixed(*parts, x.exponent - max(bits, 0)))
+
+    def steady(self, x: Fixed, y: Fixed) -> Fixed:
+        exponent = min(x.exponent, y.exponent)
+        x, y = x.at_exponent(exponent), y.at_exponent(exponent)
+        real, imag = (larger_terms(u, u - v) for u, v in ((x.real, y.real), (x.imag, y.imag)))
+        return self.ring.rounded(Fixed(real, imag, exponent))
+
+
 def without_noise(
-    ring: ExactRing, field: Graded, normalise: Callable[[Graded], Normalised]
+    noise: ExactNoise | FixedNoise, field: Graded, normalise: Callable[[Graded], Normalised]
 ) -> Normalised:
     """Normalise; if a coefficient looks like noise, do it again with the last bits shaken.
 
     What changes by more than its own size then has no correct digit, and is dropped.
     """
-    normal, steps = normalise(field)
-    if ring.precision is None or not _has_suspect(ring, field, normal):
+    (normal, steps), precision = normalise(field), noise.ring.precision
+    if precision is None or not _has_suspect(noise.sizes, precision, field, normal):
         return normal, steps
-    generator, unit = random.Random(0), fmpq(2) ** (SHAKE_BITS - 8 - ring.precision)
-
-    def shaken(x: Scalar) -> Scalar:
-        if type(x) is not fmpq_mpoly:
-            return x
-        terms = {m: c * (1 + unit * generator.randint(-256, 256)) for m, c in x.terms()}
-        return ring.context.from_dict(terms)
-
-    def steady(x: Scalar, y: Scalar) -> Scalar:
-        if type(x) is not fmpq_mpoly or type(y) is not fmpq_mpoly:
-            return x
-        change: dict[Any, Any] = (x - y).to_dict()
-        return ring.context.from_dict(
-            {m: c for m, c in x.terms() if abs(c) > abs(change.get(m, 0))}
-        )
+    draw, bits = partial(random.Random(0).randint, -256, 256), precision + 8 - SHAKE_BITS
 
     def compared(first: Graded, second: Graded) -> Graded:
-        kept = {n: tuple(map(steady, x, second.get(n) or x)) for n, x in first.items()}
+        kept = {n: tuple(map(noise.steady, x, second.get(n) or x)) for n, x in first.items()}
         return {n: x for n, x in kept.items() if any(x)}
 
-    other, other_steps = normalise({n: tuple(map(shaken, x)) for n, x in field.items()})
+    shaken = {n: tuple(noise.shaken(y, draw, bits) for y in x) for n, x in field.items()}
+    other, other_steps = normalise(shaken)
     if [set(x) for x in steps] == [set(x) for x in other_steps]:
         steps = [x for x in map(compared, steps, other_steps) if x]
     return compared(normal, other), steps
 
 
-def _has_suspect(ring: ExactRing, field: Graded, normal: Graded) -> bool:
+def _has_suspect(
+    sizes: Callable[[Any], Iterable[int]], precision: int, field: Graded, normal: Graded
+) -> bool:
     """Whether a term that came from brackets is tiny for its order. This only saves time."""
 
-    def bits(element: Any) -> list[int]:
-        numbers = (c for x in element if type(x) is fmpq_mpoly for c in x.coeffs())
-        return [c.p.bit_length() - c.q.bit_length() for c in numbers]
+    def by_order(graded: Graded) -> Iterable[tuple[int, int]]:
+        return ((n, size) for n, element in graded.items() for x in element for size in sizes(x))
 
-    growth = max((size / n for n, x in field.items() for size in bits(x)), default=0)
-    margin = 2 * (ring.precision or 0) // 3
-    return any(size < n * growth - margin for n, x in normal.items() if n > 1 for size in bits(x))
+    growth = max((size / n for n, size in by_order(field)), default=0)
+    return any(size < n * growth - 2 * precision // 3 for n, size in by_order(normal) if n > 1)

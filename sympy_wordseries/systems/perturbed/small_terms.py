@@ -79,9 +79,10 @@ class Perturbation:
     def power(self, order: int) -> Any:
         return self.parameter**order if isinstance(self.parameter, sp.Symbol) else sp.S.One
 
-    def in_modes(
+    def checked(
         self, top: int, *rings: Ring, with_powers: bool = False
     ) -> tuple[ModalSpace, dict[int, Element]]:
+        """A space for the orders up to `top`, and each order, ready for its `into_modes`."""
         check_size(top**4, "steps")
         orders = self.by_order(top)
         if with_powers:
@@ -93,7 +94,11 @@ class Perturbation:
             top + 1,
             *rings,
         )
-        return space, {n: x for n, exprs in orders.items() if (x := space.from_user(exprs))}
+        return space, {n: space.checked(exprs) for n, exprs in orders.items()}
+
+    def require_modes(self) -> None:
+        """Refuses at once what is outside the theory. Only angles need the modes themselves."""
+        (self.merged_modes if self.frame.angles else self.checked)(1)
 
     def all_modes(self, *rings: Ring, depth: int = 0) -> tuple[ModalSpace, Alphabet]:
         """Each Fourier mode as a letter of its own, whatever its order."""
@@ -102,7 +107,8 @@ class Perturbation:
 
     def merged_modes(self, top: int, *rings: Ring) -> tuple[ModalSpace, Alphabet]:
         """If orders differ, each letter ends in its order, which is also its weight."""
-        space, orders = self.in_modes(top, *rings, with_powers=True)
+        space, orders = self.checked(top, *rings, with_powers=True)
+        orders = {n: y for n, x in orders.items() if (y := space.into_modes(x))}
         groups: dict[tuple[int, int], dict[Vector, Element]] = defaultdict(dict)
         for order, element in orders.items():
             for k, x in space.by_mode(element).items():

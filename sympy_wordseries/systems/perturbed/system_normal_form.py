@@ -85,7 +85,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     @cached_property
     def inverse_change(self) -> dict[sp.Expr, sp.Expr]:
         """Each new variable in the old ones."""
-        return self.rep.change(inverse_steps(self.rep.space.algebra, self.rep.steps))
+        return self.rep.change(inverse_steps(self.rep.work.algebra, self.rep.steps))
 
     @property
     def resonant_module(self) -> list[Vector]:
