@@ -7,6 +7,7 @@ from flint import fmpq
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.rings import ring_of
+from ..settings import whole_number
 from .convolution import Convolution, negated
 from .family import Family, LieElement, lie_of
 from .letters import AlphabetLike, as_alphabet
@@ -32,14 +33,12 @@ def bch(length: int, alphabet: AlphabetLike = "AB", *, symmetric: bool = False) 
     >>> ws.bch(3, symmetric=True)
     A + B - 1/24*[A,[A,B]] + 1/12*[[A,B],B]
     """
-    algebra = _algebra(alphabet, length)
-    count = len(algebra.truncation.letters)
-    if count == 2 and not symmetric:
+    letters, length = as_alphabet(alphabet), whole_number(length, "length")
+    if len(letters) == 2 and not symmetric:
         from .goldberg import bch_levels  # loads NumPy
 
-        return from_levels(
-            LieElement, algebra.truncation, algebra.ring, bch_levels(algebra.truncation.bound)
-        )
+        return from_levels(LieElement, Truncation(letters, length), ring_of(), bch_levels(length))
+    algebra, count = _algebra(letters, length), len(letters)
     flows = [(n, fmpq(1)) for n in range(count)]
     if symmetric:
         halves = [(n, fmpq(1, 2)) for n in range(count - 1)]

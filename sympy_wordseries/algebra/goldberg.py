@@ -14,17 +14,20 @@ from flint import fmpq, fmpq_poly
 
 from ..memory import require_memory
 from ..progress import tracked
+from ..settings import check_size
 from .elimination import Elimination, LyndonBasis
 from .placements import Integers, Placements
 from .truncation import Level, Levels, code_of
 
 _A, _B = code_of(0), code_of(1)
-BYTES_PER_WORD = 60  # at the peak, for each word of the highest odd degree
+BYTES_PER_WORD = 70  # at the peak, as measured at degree 24
 
 
 def bch_levels(length: int) -> Levels:
     """The coordinates of each degree from 0 to `length`."""
-    require_memory(BYTES_PER_WORD * 2 ** (length - 1 | 1))
+    words = 2 ** (min(length, 1000) - 1 | 1)  # of the highest odd degree
+    check_size(words, advice="Ask for a lower degree")
+    require_memory(BYTES_PER_WORD * words)
     levels: Levels = [{}, {_A: fmpq(1), _B: fmpq(1)}]
     for n in tracked(range(2, length + 1), "BCH"):
         levels.append(_odd_level(n) if n % 2 else _even_level(levels))

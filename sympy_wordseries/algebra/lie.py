@@ -7,6 +7,7 @@ from collections import defaultdict
 from ..errors import WordSeriesError
 from ..progress import tracked
 from ..scalars.base import add_up
+from ..settings import check_size
 from ..text.display import Label
 from .convolution import scaled
 from .letters import Letter, letter_label, subscripted
@@ -43,7 +44,8 @@ def lyndon_levels(rep: Rep) -> Levels:
 
 def word_levels(rep: Rep) -> Levels:
     """The coefficients of words, from Lyndon coordinates."""
-    ring = rep.ring
+    ring, counts = rep.ring, rep.truncation.counts()
+    check_size(sum(min(count, len(rep.levels[n]) * 2**n) for n, count in enumerate(counts)))
     expansion = expander(ring)
 
     def expanded(level: Level) -> Level:
