@@ -113,6 +113,12 @@ def results():
 
 def test_every_public_class_is_stored_whole():
     values = [*results(), ws.normal_form(MODES, 2).verify()]
+    values += [STRANG.family(2, h).b_series(), ws.bch(3).in_basis("hall")]
+    values += [ws.modified_hamiltonian(STRANG, h, 3)]
+    X, Z = sp.Matrix([[0, 1], [1, 0]]), sp.diag(1, -1)
+    perturbed = ws.PerturbedOperator(Z, x * X)
+    values += [perturbed, perturbed.normal_form(2), ws.SplitOperator({"A": X, "B": Z})]
+    values += [ws.floquet(Z + sp.cos(t) * X, t, 2), STRANG.error_bound()]
     classes = {x for x in vars(ws).values() if isinstance(x, type) and not issubclass(x, Exception)}
     assert {type(value) for value in values} == classes
     for value in values:

@@ -8,13 +8,14 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.letters import as_alphabet, subscripted
+from ..algebra.letters import Letter, as_alphabet, subscripted
 from ..algebra.symbolic import Edit, Substitutable
 from ..errors import WordSeriesError, brief
 from ..scalars.numbers import ExprLike
 from ..splitting.arguments import as_method
 from ..splitting.error_bound import Bounds
 from ..splitting.method import Splitting
+from ..splitting.theory.reordering import require_commuting
 from ..storage import Call, StoredValue
 from ..systems.realisations import lyndon_sums
 from ..text.display import Block, Displayed
@@ -72,7 +73,17 @@ class SplitOperator(Substitutable, StoredValue, Displayed):
                 f"The method has the parts {list(method.parts)}, and the system "
                 f"{list(self._parts)}. Name both alike."
             )
+        if self._space.letters:  # of non-commuting symbols, only the method can tell
+            return method
+        if self._space.ring.precision:  # decimals commute only nearly, so nothing is left out
+            return method.with_commuting([])
+        require_commuting(method.commuting, self._commute)
         return method
+
+    def _commute(self, a: Letter, b: Letter) -> bool:
+        algebra, read = self._space.algebra, self._space.read
+        bracket = algebra.total([algebra.commutator(read(self._parts[a]), read(self._parts[b]))])
+        return all(map(algebra.ring.is_zero, bracket.values()))
 
     def _orders(self, method: Splitting, length: int) -> tuple[Writer, dict[int, Operator]]:
         """The coefficient of each power of h. A bracket [a,b] has the Hamiltonian i[H_a, H_b]."""

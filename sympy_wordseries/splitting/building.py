@@ -11,6 +11,8 @@ from .method import Composition, Splitting
 def from_record(record: Mapping[str, Any]) -> Splitting:
     """The keys are the constructors' keywords; others are passed over."""
     options = {key: record[key] for key in ("name", "reference", "digits") if key in record}
+    if commuting := record.get("commuting"):
+        return from_record({**record, "commuting": ()}).with_commuting(commuting)
     if "pre" in record:
         options["pre"] = from_record(record["pre"])
     if "stages" in record:

@@ -8,8 +8,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from ..algebra.commutation import Commuting
 from ..errors import WordSeriesError
 from ..settings import one_of, whole_number
+from .theory.reordering import as_commuting
 from .theory.residuals import (
     Theory,
     as_orders,
@@ -32,6 +34,7 @@ def count_conditions(
     problem: str = "general",
     effective: bool = False,
     by_order: bool = False,
+    commuting: Commuting = (),
 ) -> int | list[int]:
     """How many independent conditions an order, or a generalized order, imposes.
 
@@ -49,17 +52,18 @@ def count_conditions(
         problem: ``"general"``, or ``"rkn"`` for a drift A and a kick B.
         effective: Count the conditions on the kernel of a processed method.
         by_order: List those that are new at each order, instead of their sum.
+        commuting: Groups of the parts A, B, C, ... that commute, such as ``["BC"]``.
     """
     orders = as_orders(order)
     names = tuple(string.ascii_uppercase) + tuple(range(whole_number(parts, "parts", 2)))
-    theory = Theory.of_parts(names[:parts], problem)
+    theory = Theory.of_parts(names[:parts], problem, as_commuting(commuting, names[:parts]))
     if len(orders) > 1:
         require_two_parts(theory.letters, "A generalized order")
     if one_of(kind, "kind", KINDS) != "splitting":
-        if len(orders) > 1 or theory.rkn:
+        if len(orders) > 1 or theory.rkn or theory.swaps:
             raise WordSeriesError(
                 'The conditions of a composition know no parts: use kind="splitting" with a '
-                'generalized order or with problem="rkn".'
+                'generalized order, with commuting parts or with problem="rkn".'
             )
         theory = Theory.of_composition(orders[0], 1 if kind == "adjoint" else 2, kind == "adjoint")
     if theory.rkn and (effective or len(orders) > 1):
@@ -81,9 +85,11 @@ def _new_conditions(theory: Theory, orders: tuple[int, ...], n: int, effective: 
         )
     if theory.rkn:
         return len(conjugation(theory, n).remaining) if effective else _rkn_count(n)
+    if effective and n == 2 and theory.swaps:  # the field may be a sum of several that commute
+        return len(conjugation(theory, n).remaining)
     # Bracketing with the vector field is one to one, but for the field itself.
-    removable = lyndon_count(theory.weights, n - 1) - (n == 2) if effective else 0
-    return lyndon_count(theory.weights, n) - removable
+    removable = theory.dimension(n - 1) - (n == 2) if effective else 0
+    return theory.dimension(n) - removable
 
 
 def _rkn_count(order: int) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import reduce
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -25,6 +25,7 @@ from .theory import prefactors
 from .theory.method_data import MethodData
 from .theory.verdicts import Judge
 
+T = TypeVar("T")
 DIGITS = 30  # of irrational coefficients, while computing
 
 
@@ -46,7 +47,12 @@ class Bounds:
         self._flows = [(code_of(parts.index(x.part)), rationalized(x.time)) for x in flows]
         self._numbers = [(part, to_fmpq(_rational(x))) for part, x in self._flows]
         sizes = prefactors.stages_of(self._numbers, lambda x: abs(float(x)))
-        self._cuts = prefactors.at_every_cut(sizes, order)
+        self._swaps = method.theory().swaps
+        self._cuts = list(map(self._nonzero, prefactors.at_every_cut(sizes, order)))
+
+    def _nonzero(self, level: dict[str, T]) -> dict[str, T]:
+        """Without the commutators whose innermost parts are declared to commute."""
+        return {word: x for word, x in level.items() if word[-2:] not in self._swaps}
 
     def best_cut(self, norm: Callable[[str], float] = lambda _: 1.0) -> int:
         """The first of those with the least bound, for these norms of the commutators."""
@@ -62,11 +68,11 @@ class Bounds:
             lower: dict[str, float] = {}
             if self._is_rounded:
                 lower = prefactors.of_residuals(self._numbers, codes, self.order, cut)
-            levels = (self._cuts[cut], lower)
+            levels = (self._cuts[cut], self._nonzero(lower))
             return {w: sp.Float(x[w]) for x in levels for w in sorted(x, key=_falling)}
         ring = ring_of(x for _, x in self._flows)
         stages = prefactors.stages_of(self._flows, lambda x: ring(x * sign_at(x, {})))
-        level = prefactors.at_cut(ring, stages, self.order, cut)
+        level = self._nonzero(prefactors.at_cut(ring, stages, self.order, cut))
         return {word: ring.to_expr(level[word]) for word in sorted(level)}
 
 

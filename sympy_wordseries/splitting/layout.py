@@ -8,13 +8,14 @@ from ..scalars.numbers import approximate
 from ..text.display import Block, Label, Row, formula_block, indexed_label, prose
 from ..text.formula import Formula
 from .theory.method_data import MethodData
+from .theory.reordering import relations
 
 
 def method_blocks(method: MethodData) -> list[Block]:
     rows = [_coefficient_row(label, x) for label, x in _named_entries(method)]
     title = [] if method.name is None else [formula_block(prose(method.name))]
     pre = [formula_block(prose("Processor")), *method_blocks(method.pre)] if method.pre else []
-    return [*title, Block(rows, len(rows)), *pre]
+    return [*title, Block(rows, len(rows)), *relations(method.commuting), *pre]
 
 
 def _named_entries(method: MethodData) -> list[tuple[Label, sp.Expr]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from ..algebra.commutation import Pairs
 from ..algebra.family import Family, LieElement
 from ..algebra.letters import Weights, WordLike
 from ..algebra.truncation import Truncation
@@ -52,6 +53,11 @@ class MeasuredMethod:
     def parts(self) -> tuple[str, ...]:
         """The names of the parts, in the order of the alphabet."""
         return self.rep.parts
+
+    @property
+    def commuting(self) -> Pairs:
+        """The pairs of parts that are declared to commute."""
+        return self.rep.commuting
 
     @property
     def name(self) -> str | None:

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
 
+from ..algebra.commutation import Commuting
 from ..algebra.symbolic import Edit, Substitutable
 from ..errors import WordSeriesError
 from ..scalars.deciding import is_zero
@@ -57,6 +58,7 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         digits: To how many places the decimals are given, where that cannot be seen from them.
         stages: Instead of the lists; see `from_stages`.
         parts: See `from_stages`.
+        commuting: See `with_commuting`.
     """
 
     # For a method that was read from a file: what its report says of that, given a tolerance.
@@ -75,6 +77,7 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         digits: int | None = None,
         stages: Iterable[Stage] | None = None,
         parts: Sequence[str] | None = None,
+        commuting: Commuting = (),
     ) -> None:
         if stages is None:
             flows = from_columns(a, b, c, g)
@@ -83,7 +86,7 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         else:
             flows = from_pairs(stages)
         data = MethodData.of_flows(flows, parts, _data_of(pre, "pre"), _checked_digits(digits))
-        self.rep = replace(data, name=name, reference=reference)
+        self.rep = replace(data.with_commuting(commuting), name=name, reference=reference)
 
     @classmethod
     def from_stages(
@@ -95,6 +98,7 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         name: str | None = None,
         reference: str | None = None,
         digits: int | None = None,
+        commuting: Commuting = (),
     ) -> Splitting:
         """A method of any number of parts with any names.
 
@@ -106,9 +110,16 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
             name: As for the class.
             reference: As for the class.
             digits: As for the class.
+            commuting: See `with_commuting`.
         """
         return Splitting(
-            stages=stages, parts=parts, pre=pre, name=name, reference=reference, digits=digits
+            stages=stages,
+            parts=parts,
+            pre=pre,
+            name=name,
+            reference=reference,
+            digits=digits,
+            commuting=commuting,
         )
 
     @classmethod
@@ -179,6 +190,19 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
     def _letters_used(self) -> Iterable[object]:
         return self.parts
 
+    def with_commuting(self, commuting: Commuting) -> Splitting:
+        """The same method for parts of which some commute. Orders, errors and conditions use that.
+
+        Args:
+            commuting: Groups of parts; those of one group commute with each other. They replace
+                any earlier groups.
+
+        >>> m = ws.Splitting(a=["1/2", "1/2"], b=[1, 0], c=[1, 0])
+        >>> m.order(), m.with_commuting([("B", "C")]).order()
+        (1, 2)
+        """
+        return method_of(self.rep.with_commuting(commuting))
+
     def adjoint(self) -> Splitting:
         """The inverse of the step with -h: the same flows in reverse order."""
         data = self.rep
@@ -204,7 +228,8 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         second = as_method(other)
         parts = list(dict.fromkeys(self.parts + second.parts)) if self.rep.has_roles else None
         digits = min((m.digits for m in (self, second) if m.digits), default=None)
-        return Splitting(stages=merged(self.flows + second.flows), parts=parts, digits=digits)
+        stages, commuting = merged(self.flows + second.flows), self.commuting + second.commuting
+        return Splitting(stages=stages, parts=parts, digits=digits, commuting=commuting)
 
     __mul__ = then
 
@@ -298,7 +323,13 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
 
     def _call(self) -> Call:
         stages = [tuple(flow if flow.gradient != 0 else flow[:2]) for flow in self.rep.rows]
-        return (), {"stages": stages, "parts": self.rep.ordered_parts, **self._options()}
+        declared = {"commuting": list(self.commuting)} if self.commuting else {}
+        return (), {
+            "stages": stages,
+            "parts": self.rep.ordered_parts,
+            **self._options(),
+            **declared,
+        }
 
     def _blocks(self) -> list[Block]:
         return method_blocks(self.rep)
@@ -403,5 +434,5 @@ def _checked_digits(digits: int | None) -> int | None:
     return None if digits is None else whole_number(digits, "digits", 1)
 
 
-def _pattern(method: Splitting) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    return method.parts, tuple(flow.part for flow in method.flows)
+def _pattern(method: Splitting) -> tuple[object, ...]:
+    return method.parts, method.commuting, tuple(flow.part for flow in method.flows)

@@ -16,6 +16,7 @@ from .files.meanings.findings import Findings
 from .measured import MeasuredMethod
 from .theory.flows import decimal_places
 from .theory.method_data import MethodData
+from .theory.reordering import relations
 from .theory.verdicts import Judge, Verdict
 
 
@@ -169,6 +170,7 @@ class MethodReport(StoredValue, Displayed):
         ]
         rows[1:1] = self._rows_on_file()
         title = [] if self.method.name is None else [formula_block(prose(self.method.name))]
+        title += relations(self.method.commuting)
         heading = (prose("order"), prose("largest residual"))
         return [*title, Block(rows, len(rows), ":"), Block(table, len(table), heading=heading)]
 

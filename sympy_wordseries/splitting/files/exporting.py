@@ -80,6 +80,8 @@ def as_record(method: MethodData) -> dict[str, Any]:
             for flow in method.kernel.flows
         ]
         record |= {"stages": stages, "parts": method.ordered_parts}
+    if method.commuting:
+        record["commuting"] = list(map(list, method.commuting))
     if steps and steps.base and method.digits:
         record["digits"] = method.digits
     return record | ({} if method.pre is None else {"pre": as_record(method.pre)})
@@ -101,6 +103,8 @@ def _csv(record: dict[str, Any]) -> str:
         raise WordSeriesError(
             'A table has columns for the parts A, B and C only. Use "json" for this method.'
         )
+    if "commuting" in record or "commuting" in processor:
+        raise WordSeriesError('A table cannot say which parts commute. Use "json" for this method.')
     columns = {name: x for name, x in record.items() if isinstance(x, list)}
     columns |= {f"pre_{name}": x for name, x in processor.items() if isinstance(x, list)}
     output = io.StringIO()

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...algebra.commutation import Pairs
 from ...algebra.symbolic import Edit
 from ...errors import WordSeriesError, brief
 from ...scalars.numbers import at_common_precision
 from ...scalars.substitution import GuardedChange
 from ...settings import listed
 from .flows import Flow, column, from_pairs, in_rows, inverse, merged, typed_digits
-from .residuals import require_two_parts
+from .reordering import as_commuting, mirrored
+from .residuals import Theory, require_two_parts
 
 STRANG = (Flow("A", sp.S.Half), Flow("B", sp.S.One), Flow("A", sp.S.Half))
 LIE_TROTTER = (Flow("A", sp.S.One), Flow("B", sp.S.One))
@@ -41,6 +43,7 @@ class MethodData:
     stated_digits: int | None = None
     name: str | None = None
     reference: str | None = None
+    commuting: Pairs = ()  # a composition has those of its base
 
     @classmethod
     def of_flows(
@@ -71,7 +74,23 @@ class MethodData:
             for flow in (step[::-1] if alternates and n % 2 else step)
         ]
         table = cls.of_flows(merged(flows), base.ordered_parts if base else "AB", pre, digits)
-        return replace(table, steps=Steps(gamma, alternates, base))
+        commuting = base.commuting if base else ()
+        return replace(table, steps=Steps(gamma, alternates, base), commuting=commuting)
+
+    def with_commuting(self, commuting: object) -> MethodData:
+        """With these groups of commuting parts, in place of any earlier ones."""
+        pairs, steps = as_commuting(commuting, self.parts), self.steps
+        if steps and steps.base:
+            steps = Steps(steps.gamma, steps.alternates, steps.base.with_commuting(pairs))
+        return replace(self, steps=steps, commuting=pairs)
+
+    def theory(self, problem: str = "general") -> Theory:
+        return Theory.of_parts(self.parts, problem, self.commuting)
+
+    @property
+    def reordered_flows(self) -> Sequence[Flow]:
+        """What reads the same backwards if the method is symmetric."""
+        return mirrored(self.flows, self.commuting)
 
     def column(self, index: int) -> tuple[sp.Expr, ...]:
         """The times of one part."""
@@ -149,7 +168,8 @@ class MethodData:
 
     def like(self, flows: Iterable[Flow], pre: MethodData | None) -> MethodData:
         """Other flows of the same parts, known to as many digits."""
-        return self.of_flows(list(flows), self.ordered_parts, pre, self.digits)
+        table = self.of_flows(list(flows), self.ordered_parts, pre, self.digits)
+        return replace(table, commuting=self.commuting)
 
     def scaled(self, factor: sp.Expr) -> MethodData:
         flows = (x.scaled(factor) for x in self.rows)
@@ -170,7 +190,8 @@ class MethodData:
             (part, *(x if x == 0 else edit(x, f"a coefficient of {part}") for x in values))
             for part, *values in self.rows
         ]
-        return self.of_flows(from_pairs(stages), self.ordered_parts, pre, self.stated_digits)
+        table = self.of_flows(from_pairs(stages), self.ordered_parts, pre, self.stated_digits)
+        return replace(table, commuting=self.commuting)
 
     def applyfunc(self, function: Callable[[sp.Expr], sp.Expr]) -> MethodData:
         return self.edited(lambda x, _: function(x))

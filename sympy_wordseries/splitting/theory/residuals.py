@@ -11,6 +11,7 @@ from typing import Any, cast
 
 from flint import fmpq, fmpq_mat
 
+from ...algebra.commutation import Pairs, Swaps, basis_codes, class_of, dimension, swaps_of
 from ...algebra.convolution import Convolution, negated, scaled
 from ...algebra.letters import Letters
 from ...algebra.lyndon import commutator, expander, lyndon_codes
@@ -35,13 +36,14 @@ class Theory:
     letters: Letters
     weights: tuple[int, ...]
     rkn: bool = False
+    swaps: Swaps = frozenset()  # of the parts that commute
 
     @classmethod
-    def of_parts(cls, parts: Letters, problem: str) -> Theory:
+    def of_parts(cls, parts: Letters, problem: str, commuting: Pairs = ()) -> Theory:
         rkn = one_of(problem, "problem", PROBLEMS) == "rkn"
         if rkn:
             require_two_parts(parts, 'problem="rkn"')
-        return cls(parts, (1,) * len(parts), rkn)
+        return cls(parts, (1,) * len(parts), rkn, swaps_of(commuting, parts))
 
     @classmethod
     def of_composition(cls, order: int, base_order: int, alternates: bool) -> Theory:
@@ -68,6 +70,10 @@ class Theory:
         if self.rkn:
             forms = rkn_forms(order)
             return {w: form for w, form in forms.items() if kicks in (None, w.count(B))}
+        if self.swaps:
+            check_size(len(self.letters) ** order)
+            basis = basis_codes(self.weights, order, self.swaps)
+            return {w: dict.fromkeys(sorted(class_of(w, self.swaps)), fmpq(1)) for w in basis}
         if kicks is None:
             check_size(order * lyndon_count(self.weights, order))
             return {word: {word: fmpq(1)} for word in lyndon_codes(self.weights, order)}
@@ -76,6 +82,12 @@ class Theory:
             self.weights, order, lambda w: w.count(B) <= kicks and w.count(A) <= order - kicks
         )
         return {word: {word: fmpq(1)} for word in few}
+
+    def dimension(self, order: int) -> int:
+        """The number of `forms`, for any parts but a drift and a kick."""
+        if self.swaps:
+            return dimension(len(self.letters), order, self.swaps)
+        return lyndon_count(self.weights, order)
 
     def up_to(self, order: int, kicks: int | None) -> dict[str, Form]:
         """As `forms`, for at most that many letters B."""

@@ -74,6 +74,8 @@ class Judge:
 
     def logarithm(self, truncation: Truncation) -> LieElement:
         lie = lie_of(self.family(truncation).log())
+        if self.method.commuting:
+            lie = lie.with_commuting(self.method.commuting)
         order = 0 if self.method.digits is None else self._order_up_to(truncation.bound)
         levels = [{} if 0 < n <= order else level for n, level in enumerate(lie.rep.levels)]
         if order:
@@ -83,7 +85,7 @@ class Judge:
         return from_levels(LieElement, truncation, lie.rep.ring, levels)
 
     def _order_up_to(self, highest: int) -> int:
-        theory = Theory.of_parts(self.method.parts, "general")
+        theory = self.method.theory()
         verdicts = self.judged(self._plain(theory)(range(1, highest + 1)))
         return next((x.order - 1 for x in verdicts if not x.holds), highest)
 
@@ -139,7 +141,7 @@ class Judge:
 
     def verdicts(self, problem: str = "general", effective: bool = False) -> list[Verdict]:
         """One for each order up to the first that fails."""
-        theory = Theory.of_parts(self.method.parts, problem)
+        theory = self.method.theory(problem)
         if theory.rkn:
             self.method.require_roles('problem="rkn"')
         if (problem, effective) not in self._verdicts:
@@ -170,7 +172,7 @@ class Judge:
 
     def generalized_order(self) -> tuple[int, ...]:
         self.method.require_roles("A generalized order")
-        theory, classical = Theory.of_parts(self.method.parts, "general"), self.order()
+        theory, classical = self.method.theory(), self.order()
         orders = [4 * len(self.flows) + 2 * HIGHEST_ORDER if classical else 0]
         while len(orders) < 3 or orders[-1] > classical:
             verdicts = self._until_failure(
@@ -186,7 +188,7 @@ class Judge:
         return trusted_error(self.method.digits)
 
     def is_symmetric(self) -> bool:
-        return is_palindrome(self.flows, self._entry_limit)
+        return is_palindrome(self.method.reordered_flows, self._entry_limit)
 
     def inconsistency(self) -> str | None:
         """Why the order is 0."""
@@ -203,7 +205,7 @@ class Judge:
 
     def leading_error(self, problem: str) -> LieElement:
         """At the first order that fails, the error of the step is that of its logarithm."""
-        theory, verdict = Theory.of_parts(self.method.parts, problem), self.verdicts(problem)[-1]
+        theory, verdict = self.method.theory(problem), self.verdicts(problem)[-1]
         ring, forms, expansion = self.ring, theory.forms(verdict.order), expander(ring_of())
         error = {
             w: x for w, x in verdict.residuals.items() if not self.negligible(x, verdict.limit)

@@ -93,6 +93,8 @@ def _sheet(fields: dict[str, object], title: str) -> Sheet:
     sheet.title = str(sheet.options.get("name", title))
     if isinstance(fields.get("parts"), list):
         sheet.options["parts"] = fields["parts"]
+    if fields.get("commuting") is not None:
+        sheet.options["commuting"] = fields["commuting"]
     if re.fullmatch("[1-9][0-9]{0,3}", str(fields.get("digits"))):
         sheet.options["digits"] = int(str(fields["digits"]))
     if fields.get("pre") is not None:

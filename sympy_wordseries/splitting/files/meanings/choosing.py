@@ -42,7 +42,10 @@ class Choice:
         self.is_asked_for = wanted is not None
         if wanted is not None:
             self.taken = self._asked_for(named_reading(wanted))
-        elif table.plain and self.written and self.screen.proven([self.written]):
+        elif self.written and (
+            table.options.get("commuting")  # the screen knows only parts that do not commute
+            or (table.plain and self.screen.proven([self.written]))
+        ):
             self.taken = self.written
         else:
             self.taken = self._best(self.candidates)
