@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from ..oscillatory.gauge import GAUGES
+from ..output.programs import LANGUAGES
 from ..splitting.catalogue import RANKS
 from ..splitting.counting import KINDS
 from ..splitting.files.exporting import FORMATS
@@ -20,7 +21,8 @@ EXAMPLES = """examples:
   wordseries check yoshida4
   wordseries normal-form --length 3
   wordseries normal-form "p^2/2 + 1 - cos(q)" --degree 8 --actions
-  wordseries modified --method Strang --A "p^2/2" --B "V(q)" --length 5"""
+  wordseries modified --method Strang --A "p^2/2" --B "V(q)" --length 5
+  wordseries modified --method Strang --any-dimension --length 5"""
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -57,16 +59,21 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         )
         command.set_defaults(run=run)
         flags(command.add_argument)
-        _common(command.add_argument_group("output").add_argument)
+        languages = () if name in ("methods", "check") else LANGUAGES
+        _common(command.add_argument_group("output").add_argument, languages)
     # argparse would take a value such as -1,0,1 or -cos(q) for a flag, unless it has a space.
     return parser.parse_args([f" {x}" if re.match("-(?!-|h$)", x) else x for x in argv])
 
 
-def _common(add: Any) -> None:
-    add("--format", choices=("text", "latex", "json"), default="text")
+def _common(add: Any, languages: tuple[str, ...]) -> None:
+    add("--format", choices=("text", "latex", "json", *languages), default="text")
     add("--standalone", action="store_true", help="a whole LaTeX document")
     add("--limit", type=float, metavar="N", help="the largest job, in words or terms")
     add("--no-progress", action="store_true", help="never show a progress bar")
+
+
+def _commuting(add: Any) -> None:
+    add("--commuting", action="append", default=[], metavar="B,C", help="these parts commute")
 
 
 def _conditions(add: Any) -> None:
@@ -80,6 +87,7 @@ def _conditions(add: Any) -> None:
         help="composition: of a symmetric method; adjoint: of method and adjoint",
     )
     add("--parts", type=int, default=2, metavar="N")
+    _commuting(add)
     add("--first", choices=("A", "B"), default="A", help="the part that a step starts with")
     add("--problem", choices=PROBLEMS, default="general", help="rkn: A is a drift and B a kick")
     add("--gradient", action="store_true", help="give each B stage a force gradient")
@@ -121,6 +129,7 @@ def _check(add: Any) -> None:
         help='what the lists mean, such as "as written", "B first" or "half, from the centre"',
     )
     add("--table", metavar="WHICH", help="of several methods: a number, a name, or lists as in c,d")
+    _commuting(add)
     add("--tolerance", type=float, help="the largest residual that counts as zero")
     add("--refine", type=int, metavar="DIGITS", help="first refine the table to this many digits")
     add("--export", choices=FORMATS, help="print the coefficients instead of the report")
@@ -181,5 +190,8 @@ def _modified(add: Any) -> None:
         action="store_true",
         help="A holds oscillators, and nothing is expanded in h",
     )
+    add("--any-dimension", action="store_true", help="in derivatives of any V, without components")
+    add("--central", metavar="V", help="for a potential in r, such as -1/r, in any dimension")
+    add("--mass", metavar="M", help="with those two: a value or a name, or the word matrix")
     add("--brackets", action="store_true", help="leave the Poisson brackets unevaluated")
     _variables(add)

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
+import sympy as sp
+
 from ..algebra.family import table_of
 from ..errors import WordSeriesError
 from ..oscillatory import normal_forms
 from ..oscillatory.modified import modified_system
+from ..splitting.method import Splitting
 from ..systems.bracket_series import BracketSeries
 from ..systems.perturbed.birkhoff import birkhoff
 from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
 from ..systems.perturbed.regimes import assumed
 from ..systems.perturbed.system_normal_form import SystemNormalForm
+from ..systems.split.separable import modified_hamiltonian
 from ..systems.split.split_systems import SplitHamiltonian
 from ..text.display import Label, definitions, indexed_label
 from ..text.formula import Formula, latex
 from . import values
 from .results import Result, coefficients
+
+_MODIFIED = Label("H", r"\widetilde{H}")
 
 
 def normal_form(arguments: Any) -> Result:
@@ -146,11 +152,15 @@ def _shown(form: SystemNormalForm, arguments: Any) -> Result:
             **({"change": {str(x): str(y) for x, y in change.items()}} if change else {}),
             **({"invariants": list(map(str, invariants))} if arguments.invariants else {}),
         },
+        ("change", change) if change else ("hamiltonian", energy),
     )
 
 
 def modified(arguments: Any) -> Result:
     method, h = values.named_or_read(arguments.method), values.formula(arguments.step, "--step")
+    if arguments.any_dimension or arguments.central is not None:
+        return _without_components(method, h, arguments)
+    values.refuse_unused(arguments, "without --any-dimension or --central", "mass")
     if arguments.letters is not None or arguments.omega is not None:
         values.refuse_unused(arguments, "with --letters", "A", "B", "C", "q", "p", "brackets")
         family = modified_system(
@@ -175,6 +185,25 @@ def modified(arguments: Any) -> Result:
     if isinstance(energy, BracketSeries):
         return Result([energy], lambda: {"brackets": coefficients(energy.coefficients)})
     return Result(
-        [definitions((Label("H", r"\widetilde{H}"), Formula(energy, h.free_symbols)))],
+        [definitions((_MODIFIED, Formula(energy, h.free_symbols)))],
         lambda: {"hamiltonian": str(energy)},
+        ("hamiltonian", energy),
     )
+
+
+def _without_components(method: Splitting, h: sp.Expr, arguments: Any) -> Result:
+    unused = ("A", "B", "C", "q", "p", "letters", "omega", "oscillatory", "brackets")
+    values.refuse_unused(arguments, "with --any-dimension or --central", *unused)
+    mass = values.formula(arguments.mass or "1", "--mass")
+    if str(mass) == "matrix":
+        mass = sp.MatrixSymbol("M", sp.Symbol("n"), sp.Symbol("n"))
+    trees = modified_hamiltonian(method, h, arguments.length, mass=mass)
+    if arguments.central is None:
+        terms = [{"term": term, "coefficient": str(x)} for term, x in trees.items()]
+        return Result(trees.named(_MODIFIED), lambda: {"hamiltonian": str(trees), "terms": terms})
+    V, (r, p2, qp) = values.formula(arguments.central, "--central"), sp.symbols("r p2 qp")
+    if r not in V.free_symbols or V.free_symbols & {*sp.symbols("q p"), p2, qp}:
+        raise WordSeriesError(f"--central takes a potential in the distance r; got {V}.")
+    plain = trees.central(V, r, p2=p2, qp=qp)
+    shown = definitions((_MODIFIED, Formula(trees.central(V, r), h.free_symbols)))
+    return Result([shown], lambda: {"hamiltonian": str(plain)}, ("hamiltonian", plain))

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import WordSeriesError
 from ..output.documents import to_latex
+from ..output.programs import LANGUAGES, to_code
 from ..settings import configure
 from ..storage import FORMAT
 from ..text.display import as_text, blocks_of
@@ -50,6 +51,14 @@ def _formatted(result: Result | str, arguments: Any) -> str:
         return result
     if arguments.format == "json":
         return json.dumps({"format": FORMAT, **result.record()}, indent=2)
+    if arguments.format in LANGUAGES:
+        if result.program is None:
+            raise WordSeriesError(
+                f"--format {arguments.format} is for the order conditions of some stages, a "
+                "Hamiltonian with a given potential, or a change of variables."
+            )
+        name, value = result.program
+        return to_code(value, arguments.format, name)
     if arguments.format == "latex" or arguments.standalone:
         return to_latex(result, arguments.standalone)
     return as_text(blocks_of(result))

@@ -10,10 +10,15 @@ from ..text.display import Block, Displayed, blocks_of
 
 
 class Result(Displayed):
+    """`program` is the name of a function and what it computes, if the result can be one."""
+
     def __init__(
-        self, shown: Sequence[Displayed | Block], record: Callable[[], dict[str, Any]]
+        self,
+        shown: Sequence[Displayed | Block],
+        record: Callable[[], dict[str, Any]],
+        program: tuple[str, object] | None = None,
     ) -> None:
-        self.shown, self.record = shown, record
+        self.shown, self.record, self.program = shown, record, program
 
     def _blocks(self) -> list[Block]:
         return [

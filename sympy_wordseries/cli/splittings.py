@@ -34,7 +34,8 @@ def conditions(arguments: Any) -> Result:
         _ansatz(arguments), order, arguments.problem, effective=arguments.effective
     )
     if not arguments.solve:
-        return Result([found], lambda: _record(found, unknowns=list(map(str, found.unknowns))))
+        names = list(map(str, found.unknowns))
+        return Result([found], lambda: _record(found, unknowns=names), ("residuals", found))
     options = {
         name: getattr(arguments, name) for name in ("digits", "complex", "starts", "seed", "best")
     }
@@ -74,6 +75,7 @@ def _ansatz(arguments: Any) -> Splitting:
         method = Composition.symbolic(
             stages, arguments.symmetric, adjoint=arguments.kind == "adjoint"
         )
+    method = method.with_commuting(_commuting(arguments))
     fixed = values.settings(arguments.set, "--set")
     if strangers := set(fixed) - method.free_symbols:
         raise WordSeriesError(
@@ -83,11 +85,16 @@ def _ansatz(arguments: Any) -> Splitting:
     return method.subs({x: rationalized(value) for x, value in fixed.items()}) if fixed else method
 
 
+def _commuting(arguments: Any) -> list[list[str]]:
+    return [values.entries(group) for group in arguments.commuting]
+
+
 def _count(arguments: Any, order: tuple[int, ...]) -> Result:
     values.refuse_unused(arguments, "with --count", "solve", "set")
     options = {
         name: getattr(arguments, name) for name in ("parts", "symmetric", "problem", "effective")
     }
+    options["commuting"] = _commuting(arguments)
     counts = cast(list[int], count_conditions(order, arguments.kind, by_order=True, **options))
     rows = [
         Row(prose(str(n)), prose(str(x))) for n, x in [*enumerate(counts, 1), ("all", sum(counts))]
@@ -98,7 +105,13 @@ def _count(arguments: Any, order: tuple[int, ...]) -> Result:
 
 def _sums(arguments: Any, order: tuple[int, ...]) -> Result:
     values.refuse_unused(
-        arguments, "for a symbolic number of stages", "solve", "set", "gradient", "effective"
+        arguments,
+        "for a symbolic number of stages",
+        "solve",
+        "set",
+        "gradient",
+        "effective",
+        "commuting",
     )
     if (arguments.kind, arguments.parts, arguments.problem) != ("splitting", 2, "general"):
         raise WordSeriesError(
@@ -141,6 +154,8 @@ def _checked_method(arguments: Any) -> Splitting:
 
 def check(arguments: Any) -> Result | str:
     method = _checked_method(arguments)
+    if arguments.commuting:
+        method = method.with_commuting(_commuting(arguments))
     if arguments.refine is not None:
         method = method.refine(arguments.refine)
     if arguments.export:

@@ -28,6 +28,9 @@ COMMANDS = [
     "normal-form (p^2+q^2)/2 --perturbation e*q^3 --parameter e --length 2",
     "modified --method Lie --A p^2/2 --B -cos(q) --length 3 --step 1/2",
     "modified --length 3 --brackets",
+    "modified --any-dimension --length 5 --mass matrix",
+    "modified --central -k/r --length 3 --mass m",
+    "conditions --stages 2 --parts 3 --commuting B,C --order 2",
     "modified --A (p^2+q^2)/2 --B q^3 --oscillatory --length 1",
     "modified --letters -1,1 --length 2 --step 0.7 --omega 1",
 ]
@@ -67,6 +70,13 @@ def test_json_holds_the_results(run, tmp_path):
     assert (report["order"], report["rkn_order"]) == (4, 6)
 
 
+def test_a_result_comes_as_a_function(run):
+    exec(run("modified --central -1/r --length 3 --format python")[1], names := {})
+    assert names["hamiltonian"](h=1, p2=2, qp=1, r=1) == pytest.approx(1 / 8 - 2 / 24 + 1 / 12)
+    exec(run("conditions --stages 2 --order 2 --format python")[1], names)
+    assert list(names["residuals"]([0.5, 0.5, 1, 0])) == [0, 0, 0]
+
+
 def test_names_of_sympy_are_plain_symbols(run):
     names = {name: sp.Symbol(name) for name in ("E", "S", "N", "beta", "gamma", "I")}
     H = "p^2/2 + q^2/2 + (E+S+N+beta+gamma+I+lambda)*q^4"
@@ -87,6 +97,9 @@ def test_names_of_sympy_are_plain_symbols(run):
         ("normal-form 'p^2 + 2q^2' --degree 4", "a product needs its"),
         ("modified --B x^4 --length 3", "Name the variables with --q"),
         ("normal-form p^2-q^2 --degree 4", "hyperbolic"),
+        ("modified --length 3 --any-dimension --format c", "with a given potential"),
+        ("modified --length 3 --central 1/q", "in the distance r"),
+        ("check Strang --commuting A,B", "all parts commute"),
         ("normal-form --length 2 --actions", "no meaning without a Hamiltonian"),
         ("modified --length 1 --letters 1 --omega 1 --step 2*pi", "numerical resonance"),
     ],

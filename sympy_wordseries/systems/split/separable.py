@@ -18,7 +18,7 @@ from ...settings import check_size, whole_number
 from ...splitting.arguments import as_method
 from ...splitting.method import MethodLike
 from ...storage import Call
-from ...text.display import Block, Combination, Label, Row, cell_terms, formula_block, prose
+from ...text.display import Block, Combination, Label, Row, cell_terms, prose
 from ...text.formula import Formula, joined
 from ..arguments import (
     VariablesLike,
@@ -271,7 +271,14 @@ class TreeHamiltonian(TermSum[Rooted]):
         return _Orders(groups)
 
     def _blocks(self) -> list[Block]:
-        blocks = [formula_block(self._combination())]
+        return self.named(None)
+
+    def named(self, name: Label | None) -> list[Block]:
+        """The layout, as the right side of an equation.
+
+        :meta private:
+        """
+        blocks = [Block([Row(name, self._combination())], 1)]
         if self.mass.is_Matrix and any(edge_count(t) >= vertex_count(t) > 0 for t in self.terms):
             where = Label("where v = M^-1 p", prose("where ").latex + "v = M^{-1} p")
             blocks.append(Block([Row(None, where)], 1))
