@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import sys
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 from .memory import watch_memory
@@ -13,6 +13,7 @@ from .settings import setting
 
 T = TypeVar("T")
 DELAY_SECONDS = 1.0
+FEW_ITEMS = 16
 
 
 def tracked(items: Collection[T], description: str) -> Iterator[T]:
@@ -30,6 +31,11 @@ def tracked(items: Collection[T], description: str) -> Iterator[T]:
     finally:
         if bar is not None:
             bar.close()
+
+
+def tracked_if_long(items: Collection[T], description: str) -> Iterable[T]:
+    """For an inner loop, which is mostly too short to be worth the tracking."""
+    return tracked(items, description) if len(items) > FEW_ITEMS else items
 
 
 def _in_notebook() -> bool:

@@ -24,8 +24,8 @@ class Ratio(NamedTuple):
 
 # A coefficient, and the (generator, exponent) pairs of a monomial.
 Term = tuple[Ratio, tuple[tuple[int, int], ...]]
-_ordered_product = sp.Mul._from_args  # noqa: SLF001 (the constructor would sort again)
-_ordered_sum = sp.Add._from_args  # noqa: SLF001 (the constructor would sort again)
+ordered_product = sp.Mul._from_args  # noqa: SLF001 (the constructor would sort again)
+ordered_sum = sp.Add._from_args  # noqa: SLF001 (the constructor would sort again)
 _in_sympy_order = cmp_to_key(sp.Basic.compare)
 
 
@@ -98,7 +98,7 @@ def assemble(
     if len(rows) == 1:
         factors = sorted((power(*pair) for pair in rows[0][1]), key=_in_sympy_order)
         lead = number(rows[0][0])
-        return _ordered_product(factors if lead is sp.S.One else [lead, *factors], True)
+        return ordered_product(factors if lead is sp.S.One else [lead, *factors], True)
     with without_collection():
         numbers = {c: number(c) for c in {c for c, _ in rows}}
         powers = {pair: power(*pair) for pair in set().union(*(pairs for _, pairs in rows))}
@@ -117,7 +117,7 @@ def assemble(
                 products.append(ranks)
         products.sort()
         products.sort(key=len)
-        built = [_ordered_product(list(map(atoms.__getitem__, ranks)), True) for ranks in products]
+        built = [ordered_product(list(map(atoms.__getitem__, ranks)), True) for ranks in products]
         return _sum(constant, singles, built)
 
 
@@ -129,4 +129,4 @@ def _sum(constant: list[Any], singles: list[Any], products: list[Any]) -> Any:
     if products:
         position = ordered.index(products[0])
         ordered[position : position + 1] = products
-    return _ordered_sum(constant + ordered, True)
+    return ordered_sum(constant + ordered, True)

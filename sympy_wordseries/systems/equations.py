@@ -28,6 +28,10 @@ class Equations:
         """What each part of a method stands for."""
         raise NotImplementedError
 
+    def vector_field(self, exprs: Exprs) -> Exprs:
+        """That of a piece."""
+        return self.kind.vector_field(exprs)
+
     def evaluated(self, coefficients: LieElement) -> Exprs:
         """A sum of brackets of the parts, or of the perturbation's modes."""
         raise NotImplementedError

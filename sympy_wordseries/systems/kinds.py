@@ -48,6 +48,10 @@ class FieldKind:
     def vector_field(self, exprs: Exprs) -> Exprs:
         return exprs
 
+    def poisson_entries(self) -> dict[tuple[int, int], sp.Expr]:
+        """The brackets of the variables, by their places, where they are not zero."""
+        return {}
+
     def algebra(self, ring: ExactRing) -> Fields:
         return Fields(ring, self.variables)
 
@@ -88,6 +92,11 @@ class HamiltonianKind(FieldKind):
 
     def vector_field(self, exprs: Exprs) -> Exprs:
         return hamiltonian_field(exprs[0], self.variables)
+
+    def poisson_entries(self) -> dict[tuple[int, int], sp.Expr]:
+        half = len(self.variables) // 2
+        upper: dict[tuple[int, int], sp.Expr] = {(n, half + n): sp.S.One for n in range(half)}
+        return upper | {(j, i): -x for (i, j), x in upper.items()}
 
     def algebra(self, ring: ExactRing) -> Fields:
         return Hamiltonians(ring, self.variables)

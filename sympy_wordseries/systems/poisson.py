@@ -41,6 +41,9 @@ class PoissonKind(HamiltonianKind):
             sp.Add(*(b * slope for b, slope in zip(row, slopes, strict=True))) for row in self.rows
         )
 
+    def poisson_entries(self) -> dict[tuple[int, int], sp.Expr]:
+        return {(i, j): b for i, row in enumerate(self.rows) for j, b in enumerate(row) if b != 0}
+
     def algebra(self, ring: ExactRing) -> Fields:
         return PoissonAlgebra(ring, self.variables, self.rows)
 

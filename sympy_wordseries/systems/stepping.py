@@ -16,8 +16,10 @@ from ..settings import check_size, whole_number
 from ..splitting.arguments import as_method
 from ..splitting.method import Splitting
 from .equations import Equations
+from .kinds import Exprs, FieldKind, expressions
 from .linear_flows import Flow, Map, linear_flow
-from .realisations import Fields
+from .many_bodies import ElementaryDifferentials, has_many_interactions
+from .realisations import Fields, lyndon_sums
 
 
 def numbers(value: Any, name: str) -> Any:
@@ -68,7 +70,7 @@ class Stepper:
         method.rep.require_numbers("Stepping")
         self.variables, self.stages = system.variables, method.flows
         self.supplied = {} if supplied is None else supplied
-        fields = {part: system.kind.vector_field(x) for part, x in system.pieces(method).items()}
+        fields = {part: system.vector_field(x) for part, x in system.pieces(method).items()}
         if not (
             isinstance(self.supplied, Mapping)
             and set(self.supplied) <= set(fields)
@@ -78,17 +80,14 @@ class Stepper:
                 f"flows must map some of the parts {list(fields)} to functions (x, t); got "
                 f"{brief(supplied)}."
             )
-        ring = differential_ring((x for field in fields.values() for x in field), self.variables, 3)
-        self.algebra = Fields(ring, self.variables)
         self.flows = {part: self._flow(part, field) for part, field in fields.items()}
         if any(stage.gradient != 0 for stage in self.stages):
             self.gradient = self._gradient_flow(*(fields[part] for part in method.parts[:2]))
 
-    def _flow(self, part: str, field: Sequence[Any]) -> Flow:
+    def _flow(self, part: str, field: Exprs) -> Flow:
         if part in self.supplied:
             return lambda t: lambda x: np.asarray(self.supplied[part](x.copy(), t))
-        element = self.algebra.element(field)
-        if not self.algebra.total([self.algebra.along(element, element)]):
+        if _is_straight(field, self.variables):
             return _straight(numpy_function(field, self.variables))
         flow = linear_flow(field, self.variables)
         if flow is None:
@@ -98,18 +97,15 @@ class Stepper:
             )
         return flow
 
-    def _gradient_flow(self, drift: Sequence[Any], kick: Sequence[Any]) -> Flow:
-        algebra = self.algebra
-        a, b = algebra.element(drift), algebra.element(kick)
-        bracket = algebra.total([algebra.commutator(b, algebra.total([algebra.commutator(a, b)]))])
-        if algebra.total([algebra.commutator(b, bracket)]) or algebra.total(
-            [algebra.along(bracket, bracket)]
-        ):
+    def _gradient_flow(self, drift: Exprs, kick: Exprs) -> Flow:
+        bracket = _bracket("ABB", drift, kick, self.variables, sign=-1)
+        commutator = _bracket("AB", kick, bracket, self.variables)
+        if any(x != 0 for x in commutator) or not _is_straight(bracket, self.variables):
             raise WordSeriesError(
                 "A force gradient needs [B,[A,B]] to be a kick that commutes with B. Use "
                 "another method."
             )
-        return _straight(numpy_function([algebra.ring.to_expr(x) for x in bracket], self.variables))
+        return _straight(numpy_function(bracket, self.variables))
 
     def step(self, h: Any) -> Map:
         maps = []
@@ -175,6 +171,30 @@ class Stepper:
             if n in due:
                 finals |= {j: x if alone else x[:, j].copy() for j in (counts == n).nonzero()[0]}
         return np.array([finals[j] for j in range(len(sizes))])
+
+
+def _is_straight(field: Exprs, variables: Exprs) -> bool:
+    """Whether a field is constant along its own flow, as a kick or a drift is."""
+    moved = {x for x, rate in zip(variables, field, strict=True) if rate != 0}
+    if all(moved.isdisjoint(rate.free_symbols) for rate in field):
+        return True
+    if has_many_interactions(field, variables):
+        trees = ElementaryDifferentials(FieldKind(variables), {"A": field})
+        return all(x == 0 for x in trees.word_function("AA"))
+    algebra = Fields(differential_ring(field, variables, 1), variables)
+    element = algebra.element(field)
+    return not algebra.total([algebra.along(element, element)])
+
+
+def _bracket(word: str, a: Exprs, b: Exprs, variables: Exprs, sign: int = 1) -> Exprs:
+    """That of a Lyndon word in the fields A and B."""
+    if has_many_interactions([*a, *b], variables):
+        trees = ElementaryDifferentials(FieldKind(variables), {"A": a, "B": b})
+        return trees.lyndon_sum({word: sign})
+    algebra = Fields(differential_ring([*a, *b], variables, len(word) - 1), variables)
+    parts = {"A": algebra.element(a), "B": algebra.element(b)}
+    (element,) = lyndon_sums(algebra, [{word: sign}], parts)
+    return expressions(algebra.ring, element, variables, len(variables))
 
 
 def _straight(velocity: Callable[..., list[Any]]) -> Flow:

@@ -19,6 +19,7 @@ from ...splitting.method import Splitting
 from ...text.display import Combination
 from ..equations import Equations
 from ..kinds import Exprs, FieldKind, added, expressions
+from ..many_bodies import ElementaryDifferentials, has_many_interactions
 from ..realisations import Element, Fields, lyndon_sums
 
 REMEMBERED_WORDS = 4096
@@ -30,6 +31,9 @@ class Parts(Equations):
     def __init__(self, kind: FieldKind, parts: Mapping[Letter, Exprs]) -> None:
         super().__init__(kind, tuple(parts.values()))
         self.parts, self.alphabet = dict(parts), Truncation(tuple(parts), 0)
+        self._prepare()
+
+    def _prepare(self) -> None:
         self._depth, self._of_word = -1, self._remembering(0)
 
     def _algebra(
@@ -64,7 +68,7 @@ class Parts(Equations):
         algebra, of_word = self._of_word
         return self._written(algebra, algebra.scaled(of_word(code), 1, algebra.word_divisor(code)))
 
-    def _prepared(self, coefficients: WordVector) -> tuple[Fields, dict[str, Element], list[Level]]:
+    def _checked(self, coefficients: WordVector) -> Truncation:
         truncation = coefficients.rep.truncation
         if not set(truncation.letters) <= set(self.parts):
             raise WordSeriesError(
@@ -72,19 +76,25 @@ class Parts(Equations):
                 f"{list(self.parts)}. Name both alike."
             )
         self.require_constant(coefficients)
+        return truncation
+
+    def _prepared(self, coefficients: WordVector) -> tuple[Fields, dict[str, Element], list[Level]]:
+        truncation = self._checked(coefficients)
         algebra, parts = self._algebra(truncation.bound, truncation, coefficients.rep.ring)
         return algebra, parts, coefficients.rep.moved(truncation, algebra.ring)
 
     def by_weight(self, coefficients: LieElement) -> list[Exprs]:
-        algebra, parts, levels = self._prepared(coefficients)
-        nested = [{w: x for w, x in level.items() if w[1:]} for level in levels]
+        pairs = zip(coefficients.rep.levels, self._of_brackets(coefficients), strict=True)
         return [
-            added(
-                self._written(algebra, element),
-                *(self._as_typed(coefficients, w) for w in level if not w[1:]),
-            )
-            for level, element in zip(levels, lyndon_sums(algebra, nested, parts), strict=True)
+            added(exprs, *(self._as_typed(coefficients, w) for w in level if not w[1:]))
+            for level, exprs in pairs
         ]
+
+    def _of_brackets(self, coefficients: LieElement) -> list[Exprs]:
+        """Each level, without the single letters."""
+        algebra, parts, levels = self._prepared(coefficients)
+        sums = lyndon_sums(algebra, list(map(_without_letters, levels)), parts)
+        return [self._written(algebra, element) for element in sums]
 
     def _as_typed(self, coefficients: LieElement, code: str) -> list[sp.Expr]:
         """A part on its own stays as the user wrote it."""
@@ -110,3 +120,48 @@ class Parts(Equations):
                 f"{list(self.parts)}. Name both alike."
             )
         return {part: self.parts[part] for part in method.parts}
+
+
+class ManyInteractions(Parts):
+    """Parts that are too long to multiply out. Their sums and distances stay whole."""
+
+    def _prepare(self) -> None:
+        """Nothing is kept from one job to the next."""
+
+    def _differentials(self, letters: Truncation, *rings: Ring) -> ElementaryDifferentials:
+        parts = {code: self.parts[x] for x, code in letters.codes.items()}
+        return ElementaryDifferentials(self.kind, parts, *rings)
+
+    def _with_levels(self, coefficients: WordVector) -> tuple[ElementaryDifferentials, list[Level]]:
+        truncation = self._checked(coefficients)
+        trees = self._differentials(truncation, coefficients.rep.ring)
+        return trees, coefficients.rep.moved(truncation, trees.ring)
+
+    def vector_field(self, exprs: Exprs) -> Exprs:
+        if not self.kind.is_hamiltonian:
+            return exprs
+        return ElementaryDifferentials(self.kind, {"H": exprs}).vector_field("H")
+
+    def word_function(self, code: str) -> Exprs:
+        return self._differentials(self.alphabet).word_function(code)
+
+    def _of_brackets(self, coefficients: LieElement) -> list[Exprs]:
+        trees, levels = self._with_levels(coefficients)
+        return [trees.lyndon_sum(_without_letters(level)) for level in levels]
+
+    def series(self, family: Family) -> Exprs:
+        trees, levels = self._with_levels(family)
+        self.kind.require_family(family)
+        return trees.series(add_up(levels))
+
+
+def parts_of(kind: FieldKind, parts: Mapping[Letter, Exprs]) -> Parts:
+    """The equations, in the representation that suits them."""
+    exprs = [*(x for part in parts.values() for x in part), *kind.structure]
+    return (ManyInteractions if has_many_interactions(exprs, kind.variables) else Parts)(
+        kind, parts
+    )
+
+
+def _without_letters(level: Level) -> Level:
+    return {code: x for code, x in level.items() if code[1:]}

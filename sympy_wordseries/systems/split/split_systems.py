@@ -29,7 +29,7 @@ from ..base import System
 from ..bracket_series import BracketSeries
 from ..kinds import Exprs, FieldKind, HamiltonianKind, added
 from ..poisson import PoissonKind
-from .parts import Parts
+from .parts import Parts, parts_of
 
 
 def _as_parts(parts: object, read: Callable[[object, str], Exprs]) -> dict[Letter, Exprs]:
@@ -140,7 +140,7 @@ class SplitField(SplitSystem):
     def __init__(self, parts: Mapping[Any, FieldLike], x: VariablesLike) -> None:
         variables = as_variables(x, "x")
         fields = _as_parts(parts, lambda value, name: as_field(value, name, variables))
-        super().__init__(Parts(FieldKind(variables), fields))
+        super().__init__(parts_of(FieldKind(variables), fields))
 
     def basis(self, word: WordLike) -> sp.Expr:
         """The word basis function f_w.
@@ -225,12 +225,12 @@ class SplitHamiltonian(SplitSystem):
                     f"{list(variables)}.",
                     stacklevel=2,
                 )
-        super().__init__(Parts(kind, functions))
+        super().__init__(parts_of(kind, functions))
 
     @property
     def field(self) -> SplitField:
         """The same system as vector fields, in `x` or in the positions and then the momenta."""
-        fields = {letter: self.rep.kind.vector_field(x) for letter, x in self.rep.parts.items()}
+        fields = {letter: self.rep.vector_field(x) for letter, x in self.rep.parts.items()}
         return SplitField(fields, self.variables)
 
     def H(self, word: WordLike) -> sp.Expr:

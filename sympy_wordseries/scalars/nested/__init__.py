@@ -1,0 +1,1 @@
+"""Formulas in which sums stay whole: nothing is expanded, or put over one denominator."""
