@@ -7,7 +7,7 @@ theta).
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -22,8 +22,16 @@ from .modal_space import ModalSpace
 def in_action_angles(
     space: ModalSpace, x: Scalar, actions: Sequence[Any], angles: Sequence[Any]
 ) -> Any:
-    source, pairs = space.ring, space.pairs
-    indices = [source.generators.expressions.index(z) for pair in pairs.values() for z in pair]
+    """`actions` and `angles` are those of `Frame.with_actions`."""
+    source, pairs, frame = space.ring, space.pairs, space.frame
+    variables = [*actions, *angles, *space.others]
+    saddles: dict[Any, Any] = {}
+    for saddle in frame.saddles:
+        count = len(saddle.turning)
+        saddles |= saddle.coordinates(actions[:count], angles[:count])
+        actions, angles = actions[count:], angles[count:]
+    modal = [*(z for pair in pairs.values() for z in pair), *saddles]
+    indices = [source.generators.expressions.index(z) for z in modal]
     terms = laurent_coefficients(source, x, indices) if x else {}
     # Square roots and phases enter the ring only where they do not cancel.
     odd = [any((k[2 * j] + k[2 * j + 1]) % 2 for k in terms) for j in range(len(pairs))]
@@ -33,8 +41,9 @@ def in_action_angles(
         for s, J, root in zip(squares, actions, odd, strict=True)
     ]
     phases = [-sp.I * sp.exp(sp.I * theta) for theta in angles]
-    slow = {y: space.frame.forward[y] for y in space.others if y in space.frame.forward}
-    ring = exact_ring_of([*radii, *phases], source, trigonometric=True)
+    slow = {y: frame.in_variables(y) for y in space.others if y in frame.forward}
+    ring = exact_ring_of([*radii, *phases, *saddles.values()], source, trigonometric=True)
+    images = list(map(ring, saddles.values()))
     lift, radius, phase = ring.lifter(source), [ring(r) for r in radii], [ring(e) for e in phases]
 
     def monomial(k: Sequence[int], j: int) -> Scalar:
@@ -42,11 +51,11 @@ def in_action_angles(
             phase[j], k[2 * j] - k[2 * j + 1]
         )
 
-    variables = [*actions, *angles, *space.others]
-    parts = [
-        ring.tidy(math.prod((monomial(k, j) for j in range(len(pairs))), start=lift(c)))
-        for k, c in terms.items()
-    ]
+    def factors(k: Sequence[int]) -> Iterator[Scalar]:
+        yield from (monomial(k, j) for j in range(len(pairs)))
+        yield from map(ring.power, images, k[2 * len(pairs) :])
+
+    parts = [ring.tidy(math.prod(factors(k), start=lift(c))) for k, c in terms.items()]
     return space.real(ring.writer.collected(ring.total(parts), variables)).xreplace(slow)
 
 

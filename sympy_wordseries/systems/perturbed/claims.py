@@ -16,13 +16,14 @@ from ...text.verification import Verification
 from ..kinds import Exprs, added
 from ..verifying import Claim, verify_claim
 from .normal_modes import Frame
+from .saddles import Saddle
 from .small_terms import BY_DEGREE
 
 
 def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
     """`original` is the Hamiltonian that the system is a Taylor polynomial of, or None."""
     system, frame = form.system, form.system.rep.frame
-    names = [tuple(sp.Dummy(x) for _ in frame.oscillators) for x in ("J", "theta")]
+    names = [tuple(sp.Dummy(x) for _ in frame.with_actions) for x in ("J", "theta")]
     claim, parameter = _claim(form, *names), system.rep.parameter
     if original is not None:
         claim = replace(claim, old=(original,))
@@ -103,13 +104,35 @@ def _displacement(frame: Frame) -> dict[Any, Any]:
         size = sp.Pow((mode.mass * mode.frequency) ** 2, sp.Rational(-1, 4), evaluate=False)
         step[mode.Q] *= size
         step[mode.P] *= size * mode.frequency
+    for saddle in frame.saddles:
+        size = _balance(frame, saddle)
+        for pair, scale in ((saddle.x, size), (saddle.y, 1 / size)):
+            real, imaginary = step[pair[0]], sp.I * sum(step[z] for z in pair[1:])
+            conjugates = scale * (real + imaginary), scale * (real - imaginary)
+            step |= dict(zip(pair, conjugates, strict=False))
     return {x: y.xreplace(step) for x, y in frame.backward.items()}
+
+
+def _balance(frame: Frame, saddle: Saddle) -> Any:
+    """The scale of x at which it moves the variables about as far as y does at the reciprocal."""
+
+    def reach(pair: Exprs) -> Any:
+        return sum(y.diff(pair[0]) * y.diff(pair[-1]) for y in frame.backward.values())
+
+    ratio = sp.expand(reach(saddle.y)) / sp.expand(reach(saddle.x))
+    return sp.Pow(ratio, sp.Rational(1, 4), evaluate=False)
 
 
 def _polar(frame: Frame, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
     """From Q = sqrt(2 J / (mass omega)) sin(theta)."""
     shift, coordinates = {x: x - x0 for x, x0 in frame.origin.items()}, {}
-    for mode, J, theta in zip(frame.oscillators, actions, angles, strict=True):
+    names = dict(zip(frame.with_actions, zip(actions, angles, strict=True), strict=True))
+    for saddle in frame.saddles:
+        linear = {z: frame.in_variables(z) for z in saddle.x + saddle.y}
+        for n, functions in enumerate((saddle.actions(), saddle.angles())):
+            coordinates |= {names[x][n]: f.xreplace(linear) for x, f in functions.items()}
+    for mode in frame.oscillators:
+        J, theta = names[mode]
         sine, speed = (frame.forward[x].xreplace(shift) for x in (mode.Q, mode.P))
         cosine = speed / mode.frequency
         square = sine**2 + cosine**2

@@ -1,9 +1,9 @@
-"""The normal modes of an unperturbed field: its oscillators, angles and slow variables."""
+"""The normal modes of an unperturbed field: oscillators, saddles, angles and slow variables."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -11,37 +11,38 @@ from sympy.utilities.iterables import connected_components
 
 from ...errors import WordSeriesError
 from ...scalars import linear
-from ...scalars.deciding import has_real_constants, is_zero
-from ...scalars.exact import ExactRing
+from ...scalars.deciding import is_zero
 from ...scalars.linear import Vector
-from ...scalars.numbers import Scalar, digits_of
+from ...scalars.numbers import digits_of
 from ...scalars.points import Point
-from ...scalars.rings import canonical, ring_of
+from ...scalars.rings import canonical
 from ...scalars.surds import radicands
-from .eigenvalues import Eigenvalues
+from .eigenvalues import Eigenvalue
+from .linear_blocks import FIX_THE_ACTIONS, Block
 from .regimes import Regime
-
-GUARD_BITS = 200  # frequencies that differ only by rounding must still have their own vectors
-FIX_THE_ACTIONS = (
-    "For frequencies omega(y), fix a value y0, keep omega(y0) in the unperturbed part, and put "
-    "omega(y) - omega(y0) in the perturbation."
-)
+from .saddles import Saddle
 
 
 class Oscillator(NamedTuple):
-    """Q' = P and P' = -frequency**2 Q, with the action mass (P**2/frequency + frequency Q**2)/2."""
+    """Q' = P and P' = -frequency**2 Q, with the action mass (P**2/frequency + frequency Q**2)/2.
+
+    In a field it may be a focus: `growth` then names the rate a, and Q' and P' gain a Q and a P.
+    """
 
     frequency: Any
     mass: Any
     Q: Any
     P: Any
+    growth: Any = None
 
 
 class Frame:
-    """Linear coordinates in which the unperturbed flow only turns. They measure from `origin`.
+    """Linear coordinates in which the unperturbed flow only turns, grows or decays.
 
-    `forward` gives each new coordinate in the variables, and `backward` each variable that is
-    replaced. Angles, and slow variables that the field leaves alone, stay as they are.
+    They measure from `origin`. `forward` gives each new coordinate in the variables, and `backward`
+    each variable that is replaced. Angles, and slow variables that the field leaves alone, stay as
+    they are. A rate of growth a counts as the frequency -i a, so that in a real system each entry
+    of `omega` is real or imaginary.
     """
 
     def __init__(
@@ -57,7 +58,10 @@ class Frame:
         self.oscillators: list[Oscillator] = []
         self.angles: dict[Any, Any] = {}  # theta' = frequency
         self.rotors: dict[Any, Any] = {}  # z' = i frequency z, in a complex system
-        self.turning: list[Any] = []  # all three kinds, in the order of the frequencies
+        self.saddles: list[Saddle] = []
+        self.growths: dict[Any, Any] = {}  # of saddles and foci, and of a field's x' = growth x
+        self.swirls: dict[Any, Any] = {}  # the frequencies of complex saddles
+        self.turning: list[Any] = []  # all these kinds, in the order of the frequencies
         self.origin: dict[Any, Any] = {}
         self.forward: dict[Any, Any] = {}
         self.backward: dict[Any, Any] = {}
@@ -69,7 +73,7 @@ class Frame:
             )
         constant = [f.subs(dict.fromkeys(variables, 0)) for f in field]
         blocks = [
-            _Block(
+            Block(
                 [variables[i] for i in group],
                 [[matrix[i][j] for j in group] for i in group],
                 [constant[i] for i in group],
@@ -82,21 +86,51 @@ class Frame:
         self.regime = Regime([*itertools.chain(*matrix), *constant], near, wanted, precision)
         for block in blocks:
             self._add(block)
+        if hamiltonian:
+            self.turning.sort(key=lambda x: x not in self.growths | self.swirls)
         self._settle_frequencies()
+
+    @property
+    def with_actions(self) -> list[Any]:
+        """What gets a new action and a new angle: the saddles, and then the oscillators."""
+        return [*(x for saddle in self.saddles for x in saddle.turning), *self.oscillators]
+
+    def in_variables(self, coordinate: Any) -> Any:
+        """A coordinate as a function of the user's variables, with the origin's shift."""
+        if coordinate not in self.forward:
+            return coordinate
+        return self.forward[coordinate].xreplace({x: x - x0 for x, x0 in self.origin.items()})
+
+    def conjugate_mode(self, k: Sequence[int]) -> tuple[int, ...]:
+        """The mode of the complex conjugate of a term, in a real system."""
+        return tuple(n if x in self.growths else -n for n, x in zip(k, self.turning, strict=True))
+
+    def rate_parts(self, frequency: Any) -> tuple[Any, Any]:
+        """a and b, where a + i b is i times this combination of a real system's frequencies."""
+        if not self.growths or self.rotors:
+            return sp.S.Zero, frequency
+        b, rest = sp.expand_mul(frequency).as_independent(sp.I, as_Add=True)
+        return sp.expand_mul(sp.I * rest), b
 
     def _settle_frequencies(self) -> None:
         """Write the frequencies so that their relations show, and as floats if those were given."""
-        rates = self.angles | self.rotors | {x: x.frequency for x in self.oscillators}
-        omega = _with_evident_relations([rates[x] for x in self.turning], self.regime)
-        self.omega = tuple(map(self._as_given, omega))
-        for place, (x, rate) in enumerate(zip(self.turning, self.omega, strict=True)):
+        kinds = self.angles, self.rotors, self.swirls, self.growths
+        rates = {x: x.frequency for x in self.oscillators}
+        rates |= {x: rate for kind in kinds for x, rate in kind.items()}
+        for group in ([x for x in self.turning if x not in self.growths], list(self.growths)):
+            written = _with_evident_relations([rates[x] for x in group], self.regime)
+            rates |= dict(zip(group, map(self._as_given, written), strict=True))
+        self.omega = tuple(
+            -sp.I * rates[x] if x in self.growths else rates[x] for x in self.turning
+        )
+        for place, x in enumerate(self.turning):
             if isinstance(x, Oscillator):
-                self.turning[place] = x._replace(frequency=rate)
+                self.turning[place] = x._replace(frequency=rates[x])
             else:
-                (self.angles if x in self.angles else self.rotors)[x] = rate
+                next(kind for kind in kinds if x in kind)[x] = rates[x]
         self.oscillators = [x for x in self.turning if isinstance(x, Oscillator)]
 
-    def _add(self, block: _Block) -> None:
+    def _add(self, block: Block) -> None:
         variables = block.variables
         if block.entries == [[0]]:
             if not is_zero(block.drift[0]):
@@ -104,12 +138,12 @@ class Frame:
                 self.turning.append(variables[0])
             return
         rows: dict[Any, Vector] = {}
-        for frequency in block.enter(self.regime):
-            add = self._add_rotors if block.eigenvalues.is_complex else self._add_oscillators
-            rows |= add(block, frequency)
+        values, saddles = block.enter(self.regime), len(self.saddles)
+        for value in values:
+            rows |= self._add_modes(block, value)
         rows |= block.slow_coordinates()
         if len(rows) != len(variables):
-            raise block.not_diagonalisable()
+            raise block.jordan_block(values) or block.not_diagonalisable()
         self.origin |= block.equilibrium()
         inverse = linear.inverse_matrix(block.ring, list(rows.values()))
         for symbol, row in rows.items():
@@ -120,19 +154,60 @@ class Frame:
                 self.backward[x] = block.combination(row, list(rows))
         for divisor in block.denominators(itertools.chain(*rows.values(), *inverse)):
             self.regime.require_nonzero(divisor)
+        for saddle in self.saddles[saddles:]:
+            if len(saddle.x) == 2:
+                self._make_complex(*saddle.x, sp.S.One, sp.I)
+                self._make_complex(*saddle.y, sp.S.Half, -sp.I / 2)
 
-    def _add_oscillators(self, block: _Block, frequency: Any) -> dict[Any, Vector]:
+    def _make_complex(self, z: Any, zbar: Any, one: Any, i: Any) -> None:
+        """So far z and zbar stood for real X and Y. Now z = one X + i Y, with its conjugate."""
+        X, Y = self.forward[z], self.forward[zbar]
+        self.forward |= {z: one * X + i * Y, zbar: one * X - i * Y}
+        parts = {z: (z + zbar) / (2 * one), zbar: (z - zbar) / (2 * i)}
+        self.backward = {x: y.xreplace(parts) for x, y in self.backward.items()}
+
+    def _add_modes(self, block: Block, value: Eigenvalue) -> dict[Any, Vector]:
+        if block.eigenvalues.is_complex:
+            return self._add_rotors(block, value.frequency)
+        if self.hamiltonian and not value.is_neutral:
+            return self._add_saddles(block, value)
+        if not value.is_real:
+            return self._add_oscillators(block, value)
+        return {
+            sp.Dummy("slow") if value.is_neutral else self._named(self.growths, value.growth): row
+            for row in block.directions(value)
+        }
+
+    def _named(self, kind: dict[Any, Any], rate: Any) -> sp.Dummy:
+        name = sp.Dummy("x")
+        kind[name] = rate
+        self.turning.append(name)
+        return name
+
+    def _add_saddles(self, block: Block, value: Eigenvalue) -> dict[Any, Vector]:
         rows: dict[Any, Vector] = {}
-        for position, velocity, mass in block.oscillators(block.ring(frequency)):
+        for growing, decaying in block.saddles(value):
+            names = [self._named(self.growths, value.growth)]
+            if value.frequency != 0:
+                names.append(self._named(self.swirls, value.frequency))
+            x, y = (tuple(sp.Dummy(stem) for _ in names) for stem in "xy")
+            self.saddles.append(Saddle(tuple(names), x, y))
+            rows |= dict(zip(x + y, growing + decaying, strict=True))
+        return rows
+
+    def _add_oscillators(self, block: Block, value: Eigenvalue) -> dict[Any, Vector]:
+        rows, frequency, ring = dict[Any, Vector](), value.frequency, block.ring
+        for position, velocity, mass in block.oscillators(ring(frequency), ring(value.growth)):
             # The frequency has the sign of the mode's energy, so that its action is positive.
             sign = block.definite_sign or self.regime.sign(mass)
-            oscillator = Oscillator(sign * frequency, mass, sp.Dummy("Q"), sp.Dummy("P"))
+            growth = None if value.is_neutral else self._named(self.growths, value.growth)
+            oscillator = Oscillator(sign * frequency, mass, sp.Dummy("Q"), sp.Dummy("P"), growth)
             self.oscillators.append(oscillator)
             self.turning.append(oscillator)
             rows |= {oscillator.Q: position, oscillator.P: velocity}
         return rows
 
-    def _add_rotors(self, block: _Block, frequency: Any) -> dict[Any, Vector]:
+    def _add_rotors(self, block: Block, frequency: Any) -> dict[Any, Vector]:
         eigenvalue = block.ring(sp.I) * block.ring(frequency)
         rows = {sp.Dummy("z"): row for row in block.left_eigenvectors(block.matrix, eigenvalue)}
         self.rotors |= dict.fromkeys(rows, frequency)
@@ -144,7 +219,9 @@ class Frame:
             return frequency
         if not frequency.is_number:
             return sp.nfloat(frequency, digits_of(self.precision))
-        return sp.Float(frequency.evalf(digits_of(self.precision) + 5), precision=self.precision)
+        parts = frequency.evalf(digits_of(self.precision) + 5).as_real_imag()
+        real, imaginary = (sp.Float(x, precision=self.precision) for x in parts)
+        return real + sp.I * imaginary if imaginary else real
 
 
 def _with_evident_relations(omega: list[Any], regime: Regime) -> list[Any]:
@@ -171,133 +248,3 @@ def _coupled(matrix: list[list[Any]], hamiltonian: bool) -> list[list[int]]:
     if hamiltonian:
         links += [(i, (i + size // 2) % size) for link in links for i in link]
     return sorted(map(sorted, connected_components((range(size), links))))
-
-
-class _Block:
-    """x' = M x + c for some coupled variables. A coordinate is the row of its coefficients."""
-
-    def __init__(
-        self,
-        variables: list[Any],
-        matrix: list[list[Any]],
-        constant: list[Any],
-        precision: int | None,
-        hamiltonian: bool,
-    ) -> None:
-        self.variables, self.hamiltonian = variables, hamiltonian
-        self.entries, self.drift, self.precision = matrix, constant, precision
-        entries = list(itertools.chain(*matrix))
-        if hamiltonian and not all(map(has_real_constants, entries)):
-            raise WordSeriesError(
-                f"H0 must be real in {variables}. Use PerturbedField for a complex system."
-            )
-        self.is_numeric = all(x.is_number for x in entries)
-        self.bits = precision + 2 * GUARD_BITS if precision and self.is_numeric else None
-        self.eigenvalues = Eigenvalues(matrix, variables, self.bits)
-
-    def enter(self, regime: Regime) -> list[Any]:
-        """The frequencies in this regime. From here on the block has its ring."""
-        self.definite_sign = self._definite_sign(regime)
-        frequencies = self.eigenvalues.frequencies(
-            regime, self.hamiltonian, bool(self.definite_sign)
-        )
-        # Numerical frequencies carry extra digits, which must not count as the input's precision.
-        extra = [sp.Float(1, precision=self.precision)] if self.bits else frequencies
-        self.ring = ring_of(
-            [*itertools.chain(*self.entries), *extra, *self.drift], guard=GUARD_BITS
-        )
-        self.matrix = [[self.ring(x) for x in row] for row in self.entries]
-        self.constant = [self.ring(x) for x in self.drift]
-        return frequencies
-
-    def _definite_sign(self, regime: Regime) -> int:
-        """1 or -1 if H0 is definite, and else 0. Its minors then are all that must be assumed."""
-        if not self.hamiltonian or self.is_numeric:
-            return 0
-        half = len(self.entries) // 2
-        rows = [*self.entries[:half], *([-x for x in row] for row in self.entries[half:])]
-        hessian = [[*row[half:], *row[:half]] for row in rows]  # with the momenta first
-        ring = ring_of(itertools.chain(*hessian))
-        rest, pivots = [[ring(x) for x in row] for row in hessian], []
-        while rest:
-            first, *others = rest
-            pivots.append(ring.to_expr(first[0]))
-            if {regime.sign_here(x) for x in (pivots[0], pivots[-1])} not in ({1}, {-1}):
-                return 0
-            scale = ring.inverse(first[0])
-            rest = [linear.minus_multiple(ring, x, x[0] * scale, first)[1:] for x in others]
-        return min(map(regime.sign, pivots))
-
-    def denominators(self, values: Iterable[Scalar]) -> list[Any]:
-        if self.is_numeric or not isinstance(ring := self.ring, ExactRing):
-            return []
-        factors = {factor for x in values for factor in ring.parts(x)[1]}
-        return [ring.to_expr(factor.polynomial) for factor in factors]
-
-    def not_diagonalisable(self) -> WordSeriesError:
-        return WordSeriesError(
-            f"The unperturbed part is not diagonalisable in {self.variables}: it has a drift, such "
-            "as a free particle, or frequencies that depend on the actions. Move the drift into "
-            f"the perturbation. {FIX_THE_ACTIONS}"
-        )
-
-    def combination(self, row: Vector, symbols: Sequence[Any]) -> Any:
-        return sp.Add(*(self.ring.to_expr(c) * x for c, x in zip(row, symbols, strict=True) if c))
-
-    def left_eigenvectors(self, matrix: list[Vector], value: Scalar) -> list[Vector]:
-        """In echelon form, so that positions are preferred to momenta."""
-        ring, units = self.ring, linear.identity(self.ring, len(matrix))
-        shifted = [
-            linear.minus_multiple(ring, r, value, e) for r, e in zip(matrix, units, strict=True)
-        ]
-        pivots = linear.echelon(ring, linear.nullspace(ring, linear.transposed(shifted)))
-        return [pivots[column] for column in sorted(pivots)]
-
-    def slow_coordinates(self) -> dict[Any, Vector]:
-        rows = {}
-        for row in self.left_eigenvectors(self.matrix, 0):
-            involved = [x for x, c in zip(self.variables, row, strict=True) if c]
-            rows[involved[0] if len(involved) == 1 else sp.Dummy("slow")] = row
-        if self.hamiltonian and len(rows) > 1:
-            raise WordSeriesError(
-                f"The unperturbed part has a zero frequency among {self.variables}. Change "
-                "variables so that the slow degree of freedom is one that it leaves out."
-            )
-        return rows
-
-    def equilibrium(self) -> dict[Any, Any]:
-        rows = [[*row, -c] for row, c in zip(self.matrix, self.constant, strict=True)]
-        pivots = linear.echelon(self.ring, rows)
-        if len(self.variables) in pivots:
-            raise self.not_diagonalisable()
-        return {
-            self.variables[j]: self.ring.to_expr(row[-1]) for j, row in pivots.items() if row[-1]
-        }
-
-    def oscillators(self, frequency: Scalar) -> list[tuple[Vector, Vector, Any]]:
-        """Q, P and the mass of each: Q is a left eigenvector of M**2, and P = Q M."""
-        ring, found = self.ring, list[tuple[Vector, Vector, Any]]()
-        square = [linear.times(ring, row, self.matrix) for row in self.matrix]
-        space = self.left_eigenvectors(square, -frequency * frequency)
-        sums = (linear.minus_multiple(ring, u, -1, v) for u, v in itertools.combinations(space, 2))
-        for candidate in itertools.chain(space, sums):
-            if 2 * len(found) == len(space):
-                break
-            Q = self._commuting_with(found, candidate) if self.hamiltonian else candidate
-            P = linear.times(ring, Q, self.matrix)
-            bracket = self._poisson(Q, P) if self.hamiltonian else ring.rational(1)
-            rows = [Q, P, *(row for *pair, _ in found for row in pair)]
-            if bracket and len(linear.echelon(ring, rows)) == len(rows):
-                found.append((Q, P, ring.to_expr(ring.inverse(bracket))))
-        return found
-
-    def _commuting_with(self, found: list[tuple[Vector, Vector, Any]], row: Vector) -> Vector:
-        for Q, P, _ in found:
-            scale = self.ring.inverse(self._poisson(Q, P))
-            row = linear.minus_multiple(self.ring, row, self._poisson(row, P) * scale, Q)
-            row = linear.minus_multiple(self.ring, row, -self._poisson(row, Q) * scale, P)
-        return row
-
-    def _poisson(self, u: Vector, v: Vector) -> Scalar:
-        half = len(u) // 2
-        return linear.dot(self.ring, u, [*v[half:], *(-x for x in v[:half])])

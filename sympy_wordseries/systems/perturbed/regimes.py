@@ -7,6 +7,7 @@ wherever the noted relations do, and not only near the point.
 from __future__ import annotations
 
 import inspect
+import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -37,7 +38,7 @@ class Regime:
     ) -> None:
         """Complete `near` so that the roots in `given` are real, and all of `wanted` positive.
 
-        If there seems to be no such point, any will do: the signs that are asked for then tell.
+        If there seems to be no such point, it is the first one at which most of them are.
         `precision` is that of the input's floats.
         """
         self.given, self.near, self.unknowns = given, near, unknowns_of(*given)
@@ -47,10 +48,9 @@ class Regime:
         self._digits = precision and digits_of(precision)
         conditions = [*self.given_radicands, *radicands(*wanted), *wanted]
         conditions = [x for x in dict.fromkeys(conditions) if x.free_symbols]
-        for centre in candidates(self.unknowns, near, conditions):
-            self.centre, self.point = centre, nudged(centre)
-            if all(self.sign_here(x) == 1 for x in conditions):
-                break
+        self.point: Point = {}
+        self.centre = self._best(candidates(self.unknowns, near, conditions), conditions)
+        self.point = nudged(self.centre)
         self._is_default = self.centre == next(candidates(self.unknowns, {}, []))
         for radicand in self.given_radicands:
             if self.sign_here(radicand) != 1:
@@ -59,6 +59,20 @@ class Regime:
                     f"{self.whereabouts()}. Give values at which it is, as near={{...}} or --near."
                 )
             self.sign(radicand)
+
+    def _best(self, centres: Iterable[Point], conditions: Sequence[Any]) -> Point:
+        """A root in the input that is not real counts for more than all else."""
+        best, least = dict[Any, Any](), math.inf
+        for centre in centres:
+            point, faults = nudged(centre), 0
+            for x in conditions:
+                if faults < least and self.sign_here(x, point) != 1:
+                    faults += len(conditions) if x in self.given_radicands else 1
+            if faults < least:
+                best, least = centre, faults
+            if not faults:
+                break
+        return best
 
     def whereabouts(self) -> str:
         """Where something failed, for a message."""
@@ -151,6 +165,13 @@ class Regime:
     def require_nonzero(self, expr: Any) -> None:
         """Note that a formula divides by this."""
         self._nonzero.append(expr)
+
+    def divisor(self, a: Any, b: Any) -> Any:
+        """What must not be zero for a + i b not to be."""
+        if a == 0 or b == 0:
+            return a + b
+        is_safe = any(next(self._vanishing_factors(x), None) is None for x in (a, b))
+        return sp.S.One if is_safe else a**2 + b**2
 
     def _vanishing_factors(self, expr: Any) -> Iterator[Any]:
         """What must not be zero for `expr` not to be; a few roots are squared away."""
