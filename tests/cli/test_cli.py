@@ -96,7 +96,7 @@ def test_names_of_sympy_are_plain_symbols(run):
         ("conditions --stages 30 --order 12", "--limit"),
         ("normal-form 'p^2 + 2q^2' --degree 4", "a product needs its"),
         ("modified --B x^4 --length 3", "Name the variables with --q"),
-        ("normal-form p^2-q^2 --degree 4", "hyperbolic"),
+        ("normal-form p^2-q^2+q --degree 4", "no equilibrium"),
         ("modified --length 3 --any-dimension --format c", "with a given potential"),
         ("modified --length 3 --central 1/q", "in the distance r"),
         ("check Strang --commuting A,B", "all parts commute"),

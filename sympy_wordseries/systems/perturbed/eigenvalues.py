@@ -83,12 +83,6 @@ class Eigenvalues:
             if b == 0 or regime.sign_here(b) == 1:
                 found.append((a, b if b.is_number else root(sp.expand(b**2))))
         values = [Eigenvalue(a, b, a == 0, b == 0) for a, b in found]
-        if not all(x.is_neutral for x in values):
-            raise WordSeriesError(
-                f"The unperturbed part is hyperbolic or damped in {self.variables}: not all its "
-                "eigenvalues are imaginary. Move the terms that grow or decay into the "
-                "perturbation."
-            )
         return sorted(
             values,
             key=lambda x: (

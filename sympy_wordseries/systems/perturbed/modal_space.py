@@ -1,6 +1,7 @@
 """A system in its normal modes, where each monomial has a wave vector.
 
-An oscillator becomes z = Q + P/(i omega), which turns as exp(i omega t), and its conjugate.
+An oscillator becomes z = Q + P/(i omega), which turns as exp(i omega t), and its conjugate. The
+coordinates of a saddle are modal as they are.
 """
 
 from __future__ import annotations
@@ -43,14 +44,16 @@ class ModalSpace:
         self._given = exprs, depth
         self.pairs = pairs or {x: (sp.Dummy("z"), sp.Dummy("zbar")) for x in frame.oscillators}
         real = {symbol for x in frame.oscillators for symbol in (x.Q, x.P)}
+        growing, decaying = ([z for x in frame.saddles for z in getattr(x, n)] for n in "xy")
+        self.hyperbolic = [*growing, *decaying]
         self.others = [
             x
             for x in [*frame.variables, *frame.forward]
-            if x not in frame.backward and x not in real
+            if x not in frame.backward and x not in real and x not in self.hyperbolic
         ]
         half = len(self.others) // 2
         z, zbar = ([pair[n] for pair in self.pairs.values()] for n in (0, 1))
-        self.variables = [*z, *self.others[:half], *zbar, *self.others[half:]]
+        self.variables = [*z, *growing, *self.others[:half], *zbar, *decaying, *self.others[half:]]
         constants = [
             sp.I,
             *spectrum.basis,
@@ -72,10 +75,19 @@ class ModalSpace:
                 ring.tidy(-2 * ring.inverse(rate * ring(x.mass)))
                 for x, rate in self._turning_rates.items()
             ]
-            self.weights = weights + [1] * half
+            self.weights = weights + [1] * (len(growing) + half)
             self.algebra = Hamiltonians(ring, self.variables, self.weights)
         self.waves, self.noise = self._generator_waves(), ExactNoise(ring)
-        self.reciprocal = cache(lambda key: ring.rounded(ring.inverse(self.rate(key))))
+        self.reciprocal = cache(self._reciprocal)
+
+    def _reciprocal(self, key: int) -> Scalar:
+        """1/(a + i b) has a**2 + b**2 below the line, so that a real result shows no i."""
+        ring, rate = self.ring, self.rate(key)
+        if self.frame.growths:
+            a, b = map(ring, self.frame.rate_parts(self.spectrum.exact_frequency(key)))
+            if a and b:
+                return ring.tidy((2 * a - rate) * ring.rounded(ring.inverse(a * a + b * b)))
+        return ring.rounded(ring.inverse(rate))
 
     def extended(self, ring: Ring) -> ModalSpace:
         """The same variables, in a ring that also contains this one."""
@@ -84,14 +96,22 @@ class ModalSpace:
     def _unit(self, turning: Any, multiple: int = 1) -> Vector:
         return tuple(multiple * (x == turning) for x in self.frame.turning)
 
-    def _generator_waves(self) -> dict[int, Vector]:
-        generators = self.ring.generators
-        waves = {
-            generators.expressions.index(symbol): self._unit(x, sign)
+    @cached_property
+    def wave_vectors(self) -> dict[Any, Vector]:
+        """The mode k of each variable that the unperturbed flow multiplies by exp(i k.omega t)."""
+        frame = self.frame
+        counts = {
+            symbol: {x: sign, x.growth: 1}
             for x, pair in self.pairs.items()
             for symbol, sign in zip(pair, (1, -1), strict=True)
         }
-        waves |= {generators.expressions.index(z): self._unit(z) for z in self.frame.rotors}
+        counts |= {z: {z: 1} for z in [*frame.rotors, *frame.growths] if z in frame.forward}
+        counts |= {z: k for saddle in frame.saddles for z, k in saddle.waves().items()}
+        return {z: tuple(k.get(x, 0) for x in frame.turning) for z, k in counts.items()}
+
+    def _generator_waves(self) -> dict[int, Vector]:
+        generators = self.ring.generators
+        waves = {generators.expressions.index(z): k for z, k in self.wave_vectors.items()}
         for index, seed in enumerate(generators.seeds):
             angle = seed.base / sp.I
             if seed.kind == EXPONENTIAL and angle in self.frame.angles:
@@ -123,7 +143,7 @@ class ModalSpace:
     @cached_property
     def modal_coordinates(self) -> dict[Any, Scalar]:
         ring, forward = self.ring, self.frame.forward
-        images = {x: ring(forward.get(x, x)) for x in self.others}
+        images = {x: ring(forward.get(x, x)) for x in [*self.others, *self.hyperbolic]}
         for x, (z, zbar) in self.pairs.items():
             Q, turned = (
                 ring(forward[x.Q]),
@@ -134,6 +154,9 @@ class ModalSpace:
 
     def action(self, turning: Any) -> Scalar:
         """The action that is conjugate to an oscillator's phase, or to an angle."""
+        for saddle in self.frame.saddles:
+            if turning in saddle.turning:
+                return self.ring(saddle.actions()[turning])
         if turning in self.pairs:
             z, zbar = self.pairs[turning]
             return self.ring.tidy(

@@ -43,6 +43,9 @@ class Normalisation:
     def __init__(
         self, equations: PerturbedEquations, length: int, gauge: str, keep: Sequence[Vector]
     ) -> None:
+        frame = equations.frame
+        if frame.growths and not frame.rotors:  # a real result keeps a term with its conjugate
+            keep = list(dict.fromkeys([*keep, *map(frame.conjugate_mode, keep)]))
         self.equations, self.length, self.keep = equations, length, keep
         self.spectrum = equations.perturbation.spectrum
         self.space, orders = equations.perturbation.checked(length)
@@ -129,10 +132,12 @@ class Normalisation:
     @cached_property
     def assumptions(self) -> list[sp.Rel]:
         keys = {abs(self.spectrum.key(k)) for k in self.divided}
-        return self.space.frame.regime.assumptions(map(self.spectrum.exact_frequency, keys))
+        frame = self.space.frame
+        parts = (frame.rate_parts(self.spectrum.exact_frequency(key)) for key in keys)
+        return frame.regime.assumptions(frame.regime.divisor(a, b) for a, b in parts)
 
     def names(self, given: Any, stem: str, name: str) -> Exprs:
-        count = len(self.space.pairs)
+        frame, count = self.space.frame, len(self.space.frame.with_actions)
         if given is None or not count:
             symbols = tuple(
                 sp.Symbol(stem + (str(n) if count > 1 else "")) for n in range(1, count + 1)
@@ -141,12 +146,14 @@ class Normalisation:
             symbols = as_variables(given, name)
         used = set().union(
             *(x.free_symbols for x in self.equations.unperturbed + self.equations.given)
-        ) - set(self.space.frame.backward)
+        ) - set(frame.backward)
+        used = used.union(*(frame.in_variables(x).free_symbols for x in self.space.others))
         require_no_namesakes([*used, *symbols], f"The normal form, with the {name},")
         if len(symbols) != count or used & set(symbols):
             raise WordSeriesError(
-                f"{name} must be {count} new symbols, one for each oscillator; got "
-                f"{brief(list(symbols))}."
+                f"{name} must be {count} new symbols, one for each "
+                f"{'saddle (two if it is complex) and then each ' * bool(frame.saddles)}"
+                f"oscillator; got {brief(list(symbols))}."
             )
         return symbols
 
@@ -176,8 +183,16 @@ class Normalisation:
             return tuple(in_action_angles(space, x, J, theta) for x in polar_rates(space, element))
 
         frequencies = [x.frequency for x in frame.oscillators]
-        names = [*J, *theta, *(frame.forward.get(x, x) for x in space.others)]
-        start = [*[0] * len(J), *frequencies, *(frame.angles.get(x, 0) for x in space.others)]
+        names = [*J, *theta, *map(frame.in_variables, space.others)]
+        growths = [2 * frame.growths.get(x.growth, 0) for x in frame.oscillators]
+        start = [
+            *(rate * x for rate, x in zip(growths, J, strict=True)),
+            *frequencies,
+            *(
+                frame.angles.get(x, frame.growths.get(x, 0) * frame.in_variables(x))
+                for x in space.others
+            ),
+        ]
         return dict(zip(names, self.by_order(self.normal, write, start), strict=True))
 
     def frequencies(self, actions: object) -> list[sp.Expr]:
@@ -186,12 +201,13 @@ class Normalisation:
                 f"The normal form keeps the resonant mode {max(self._modes_left)}, so its "
                 "frequencies depend on the angles. Use in_actions()."
             )
-        angles = [sp.Dummy("theta") for _ in self.space.pairs]
+        angles = [sp.Dummy("theta") for _ in self.space.frame.with_actions]
         return self._rates(self.in_actions(actions, angles), actions, angles)
 
     def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
         own = dict(zip(self.space.pairs, angles, strict=True))
-        return [form[own.get(x, x)] for x in self.space.frame.turning]
+        frame = self.space.frame
+        return [form[own.get(x, x)] for x in frame.turning if x not in frame.growths]
 
 
 class HamiltonianNormalisation(Normalisation):
@@ -218,7 +234,8 @@ class HamiltonianNormalisation(Normalisation):
             return tuple(in_action_angles(space, x, J, theta) for x in element)
 
         origin = {x: frame.origin.get(x, 0) for x in frame.backward}
-        harmonic = sum(mode.frequency * x for mode, x in zip(frame.oscillators, J, strict=True))
+        rates = frame.growths | frame.swirls | {x: x.frequency for x in frame.oscillators}
+        harmonic = sum(rates[mode] * x for mode, x in zip(frame.with_actions, J, strict=True))
         start = self.equations.unperturbed[0].subs(origin) + harmonic
         return self.by_order(self.normal, write, [start])[0].xreplace(
             self._renamed_actions(actions)
@@ -227,7 +244,7 @@ class HamiltonianNormalisation(Normalisation):
     def _renamed_actions(self, actions: Any) -> dict[Any, Any]:
         """A system that came in actions and angles may still give its actions other names."""
         space = self.space
-        if space.pairs or actions is None or actions == []:
+        if space.frame.with_actions or actions is None or actions == []:
             return {}
         own, names = (
             [space.ring.to_expr(space.action(x)) for x in space.frame.turning],
@@ -244,7 +261,7 @@ class HamiltonianNormalisation(Normalisation):
 
     def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
         space, turning = self.space, self.space.frame.turning
-        J = dict(zip(space.pairs, self.names(actions, "J", "actions"), strict=True))
+        J = dict(zip(space.frame.with_actions, self.names(actions, "J", "actions"), strict=True))
         conjugates = [
             J[x]
             if x in J

@@ -347,11 +347,10 @@ def test_infinitely_many_modes_can_be_truncated():
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda: ws.birkhoff(p**2 / 2 + cos(q), [q], [p], 4), "hyperbolic"),
         (lambda: ws.birkhoff(OSCILLATOR + q, [q], [p], 4), "no equilibrium"),
         (lambda: ws.birkhoff(p**2 + q**4, [q], [p], 4), "not elliptic"),
         (lambda: ws.birkhoff(OSCILLATOR + abs(q) ** 3, [q], [p], 4), "no Taylor series"),
-        (lambda: ws.PerturbedField([y, -x - y], [0, x**2], [x, y]), "hyperbolic or damped"),
+        (lambda: ws.PerturbedField([y, -x - 2 * y], [0, x**2], [x, y]), "Jordan block"),
         (lambda: ws.PerturbedField([y, 0], [0, x**2], [x, y]), "not diagonalisable"),
         (lambda: ws.PerturbedField([p1, p2, -q1 + q2, -q2], [0] * 4, Q + P), "not diagonalisable"),
         (

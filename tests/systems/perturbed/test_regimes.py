@@ -141,8 +141,11 @@ def test_the_assumptions_of_symbols_are_respected():
     v = sp.Symbol("v", imaginary=True)
     assert one((p**2 - v**2 * q**2) / 2, 2).in_actions([J]).subs(v, -2 * sp.I) == 2 * J
     for stiffness in (-k, s, n * (1 - n) - R(1, 8)):
-        with pytest.raises(ws.WordSeriesError, match="hyperbolic"):
-            one((p**2 + stiffness * q**2) / 2)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ws.AssumptionWarning)
+            (frequency,) = one((p**2 + stiffness * q**2) / 2, 2).system.frequencies
+        assert frequency.has(sp.I)  # no value makes it oscillate, so it is a saddle
+        assert sp.expand(frequency**2 - stiffness) == 0
 
 
 def test_near_chooses_signs_for_hamiltonians_and_fields():
@@ -163,7 +166,6 @@ def test_near_chooses_signs_for_hamiltonians_and_fields():
         ({k: -1}, "contradicts"),
         ({k: b}, "must be a number"),
         (0.5, "dictionary"),
-        ({k: 2}, "hyperbolic"),
     ],
 )
 def test_bad_near(near, message):
@@ -191,8 +193,9 @@ def test_subs_follows_the_regime_recomputes_or_refuses():
     form = two(TURNING.subs(k, a), near={a: R(1, 2)})
     assert form.subs(a, -8).in_actions([J, K]) == 2 * J + 4 * K
     assert set(form.subs(a, b - 3).assumptions) == {b - 3 > 0, 4 - b > 0}
-    with pytest.raises(ws.WordSeriesError, match="hyperbolic"):
-        form.subs(a, 2)
+    assert form.subs(a, 2).system.frequencies == (-sp.I, 1)  # a complex saddle
+    with pytest.raises(ws.WordSeriesError, match="Jordan block"):
+        form.subs(a, 1)
 
 
 def test_near_on_the_command_line(capsys):
