@@ -7,6 +7,7 @@ import operator
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import compress
 from typing import Any
 
 import sympy as sp
@@ -58,7 +59,7 @@ class Spectrum:
         self._keys = [pack([column[j] for column in columns]) for j in range(len(omega))]
 
     def key(self, vector: Sequence[int]) -> int:
-        return sum(k * key for k, key in zip(vector, self._keys, strict=True))
+        return sum(k * key for k, key in compress(zip(vector, self._keys, strict=True), vector))
 
     def coordinates(self, key: int) -> list[int]:
         return unpack(key, len(self.basis))
@@ -125,6 +126,8 @@ class Spectrum:
             }
 
         def is_kept(k: Vector) -> bool:
+            if not gaps:
+                return not self.key(k)
             spanned = not any(sum(map(operator.mul, normal, k)) for normal in normals)
             return spanned or self.key(k) in sums_of_gaps(min(sum(map(abs, k)), HIGH_ORDER))
 
@@ -135,6 +138,11 @@ class Spectrum:
             return
         number = self.numbers()
         lowest = min((abs(x) for key in self._keys if (x := number(key))), default=0)
+        if lowest and None not in (rates := list(map(number, self._keys))):
+            # Of many thousand modes, plain floats tell the few that are worth a closer look.
+            rough = [complex(x / lowest) for x in rates]
+            reach = 2 * SMALL_DIVISOR + 1e-12 * max(map(abs, rough))
+            modes = (k for k in modes if not abs(sum(map(operator.mul, k, rough))) > reach)
         sizes = [
             (abs(x), sum(map(abs, k)), [-n for n in k], k)
             for k in modes

@@ -14,6 +14,8 @@ from .fixed_point import Fixed, FixedRing, Monomial, Terms, substituted
 from .numbers import Scalar
 from .quotient import Quotient
 
+BOUND_BITS = 8  # a bound on the noise need not be accurate
+
 
 def has_fixed_form(ring: ExactRing, values: Iterable[Scalar]) -> bool:
     """Whether the ring has floats, and these are polynomials in mere symbols."""
@@ -75,15 +77,19 @@ class Substitution:
         symbols = list(dict.fromkeys([*source.symbols, *target.symbols]))
         self._joint, self._target = Crossing(source.source, symbols), target.ring
         self._images = {symbols.index(x): self._joint.rounded(y) for x, y in images.items()}
-        self._bounds = {n: x.majorant for n, x in self._images.items()}
+        self._bounds = {n: self._rough(x.majorant) for n, x in self._images.items()}
         self._inward = _rearrangement(source.symbols, symbols)
         self._outward = _rearrangement(symbols, target.symbols)
+
+    def _rough(self, bound: Fixed) -> Fixed:
+        return self._target.rounded(bound, BOUND_BITS)
 
     def __call__(self, x: Fixed, bound: Fixed, bits: int) -> tuple[Fixed, Fixed]:
         """The image of x and of its `bound`, the sizes of the terms that made each coefficient.
 
         Coefficients that are at most 2**-bits of their bound are noise, and dropped from both.
         """
-        x, bound = (self._joint.ring.renamed(y, self._inward) for y in (x, bound))
+        x, bound = (self._joint.ring.renamed(y, self._inward) for y in (x, self._rough(bound)))
         x, bound = substituted(x, self._images), substituted(bound, self._bounds)
-        return self._target.renamed_above(x, bound, bits, self._outward)
+        x, bound = self._target.renamed_above(x, bound, bits, self._outward)
+        return self._target.rounded(x), bound

@@ -190,8 +190,8 @@ def exact_sum(products: Sequence[Product]) -> Fixed:
 
 def substituted(x: Fixed, images: Mapping[int, Fixed]) -> Fixed:
     """Exactly, by Horner's rule in one variable after another. No image has any of them."""
-    context = x.real.context()
-    for index in tracked(images, "Coordinates"):
+    context, degrees = x.real.context(), list(map(max, x.real.degrees(), x.imag.degrees()))
+    for index in tracked([n for n in images if degrees[n] > 0], "Coordinates"):
         variable, coefficients = context.gen(index), []
         while x:
             (real, real_rest), (imag, imag_rest) = (divmod(y, variable) for y in (x.real, x.imag))
@@ -272,8 +272,8 @@ class FixedRing(Ring):
             value, _ = self.renamed_above(value, bound, reliable)
         return self.rounded(value)
 
-    def rounded(self, x: Fixed) -> Fixed:
-        shift = x.span[0] - self.bits - x.exponent if x else 0
+    def rounded(self, x: Fixed, bits: int | None = None) -> Fixed:
+        shift = x.span[0] - (bits or self.bits) - x.exponent if x else 0
         if shift <= 0:
             return x
         unit = fmpz(1) << shift

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from itertools import compress, count
 
 from .base import Ring
 from .floating import FloatRing
@@ -22,21 +23,27 @@ def transposed(rows: Rows) -> list[Vector]:
 
 
 def times(ring: Ring, row: Sequence[Scalar], matrix: Rows) -> Vector:
-    return [dot(ring, row, column) for column in transposed(matrix)]
+    zero, terms = ring.total([]), defaultdict[int, list[Scalar]](list)
+    for x, other in compress(zip(row, matrix, strict=True), row):
+        for column in compress(count(), other):
+            terms[column].append(x * other[column])
+    width = len(matrix[0]) if matrix else 0
+    return [ring.total(terms[column]) if column in terms else zero for column in range(width)]
 
 
 def minus_multiple(
     ring: Ring, row: Sequence[Scalar], factor: Scalar, other: Sequence[Scalar]
 ) -> Vector:
-    return [_difference(ring, x, factor * y) for x, y in zip(row, other, strict=True)]
-
-
-def _difference(ring: Ring, x: Any, y: Scalar) -> Scalar:
-    value: Any = ring.total([x, -y])
-    if isinstance(ring, FloatRing):
-        # Errors build up along an elimination, so half of the guard bits may be noise.
-        return value if abs(value) > abs(x) * 2.0 ** -(ring.precision + ring.guard // 2) else 0
-    return 0 if ring.is_zero(value) else value
+    if not isinstance(ring, FloatRing):
+        values = (ring.total([x, -factor * y]) for x, y in zip(row, other, strict=True))
+        return [0 if ring.is_zero(x) else x for x in values]
+    # Errors build up along an elimination, so half of the guard bits may be noise.
+    result, size, reliable = list(row), ring.context.mag, ring.precision + ring.guard // 2
+    for column in compress(count(), other) if factor else ():  # large matrices are mostly sparse
+        x = row[column]
+        value = x - factor * other[column]
+        result[column] = value if value and size(value) > size(x) - reliable else 0
+    return result
 
 
 def echelon(ring: Ring, rows: Rows) -> dict[int, Vector]:
@@ -45,10 +52,10 @@ def echelon(ring: Ring, rows: Rows) -> dict[int, Vector]:
     for row in rows:
         for column, pivot_row in pivots.items():
             row = minus_multiple(ring, row, row[column], pivot_row)
-        lead = next((column for column, x in enumerate(row) if not ring.is_zero(x)), None)
+        lead = next((column for column, x in enumerate(row) if x and not ring.is_zero(x)), None)
         if lead is not None:
             scale = ring.inverse(row[lead])
-            row = [ring.tidy(x * scale) for x in row]
+            row = [ring.tidy(x * scale) if x else 0 for x in row]
             pivots = {c: minus_multiple(ring, r, r[lead], row) for c, r in pivots.items()}
             pivots[lead] = row
     return pivots
@@ -64,7 +71,8 @@ def nullspace(ring: Ring, rows: Rows) -> list[Vector]:
 
 
 def identity(ring: Ring, size: int) -> list[Vector]:
-    return [[ring.rational(int(i == j)) for j in range(size)] for i in range(size)]
+    one = ring.rational(1)
+    return [[one if i == j else 0 for j in range(size)] for i in range(size)]
 
 
 def inverse_matrix(ring: Ring, rows: Rows) -> list[Vector]:

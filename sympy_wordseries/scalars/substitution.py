@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol, runtime_checkable
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from ..errors import ResonanceError, WordSeriesError
 from .deciding import is_zero
@@ -35,6 +36,15 @@ def pairs_in(args: tuple[Any, ...]) -> tuple[Pairs, bool]:
             f"subs takes (old, new), a dictionary or a list of pairs; got {args}."
         ) from None
     return pairs, isinstance(given, (Mapping, sp.Dict, set))
+
+
+def at_values(expr: sp.Expr, values: Mapping[Any, Any]) -> sp.Expr:
+    """All the symbols at once. Only where one may be bound does that need the slow ``subs``."""
+    if not values:
+        return expr
+    if expr.has(sp.Derivative, sp.Subs, ExprWithLimits, sp.Limit, sp.Lambda):
+        return expr.subs(values, simultaneous=True)
+    return expr.xreplace({x: sp.sympify(y) for x, y in values.items()})
 
 
 class GuardedChange:

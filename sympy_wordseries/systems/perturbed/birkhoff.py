@@ -14,6 +14,7 @@ from ...scalars.floating import evaluate
 from ...scalars.numbers import ExprLike, digits_of, precision_of
 from ...scalars.points import parameters_of
 from ...scalars.series.taylor import homogeneous_parts
+from ...scalars.substitution import at_values
 from ...settings import check_size, whole_number
 from ...text.values import as_point
 from ..arguments import (
@@ -122,7 +123,7 @@ def _is_at_rest_up_to_rounding(H: Any, centre: dict[Any, Any]) -> bool:
     sample = {x: sp.Rational(sp.prime(n + 9), 37) for n, x in enumerate(parameters)}
 
     def size(expr: Any) -> Any:
-        return abs(evaluate(expr.subs(centre).subs(sample), precision or 53))
+        return abs(evaluate(at_values(at_values(expr, centre), sample), precision or 53))
 
     def reach(force: Any) -> Any:
         moved = sum(size(x * force.diff(x)) for x in centre)

@@ -100,7 +100,7 @@ class FloatSpace:
             bound = x.majorant
             for stage in self._stages:
                 x, bound = stage(x, bound, self.ring.precision - NOISE_BITS)
-            return self.ring.rounded(x)
+            return x
 
         return self.algebra.total([tuple(converted(self._user.rounded(x)) for x in element)])
 
@@ -118,7 +118,7 @@ class FloatSpace:
 
         def converted(x: Any) -> Scalar:
             value, _ = self._way_back(x, x.majorant, reliable)
-            return self._user.exact(self._user.ring.rounded(value))
+            return self._user.exact(value)
 
         return self.space.expressions(tuple(map(converted, tracked(element, "Writing"))), size)
 

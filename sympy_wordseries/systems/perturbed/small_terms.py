@@ -13,6 +13,7 @@ from ...oscillatory.spectrum import Spectrum, Vector
 from ...scalars.base import Ring
 from ...scalars.deciding import is_zero
 from ...scalars.series.taylor import homogeneous_parts, taylor_coefficients
+from ...scalars.substitution import at_values
 from ...settings import check_size, whole_number
 from ..kinds import Exprs
 from ..realisations import Element
@@ -42,7 +43,7 @@ class Perturbation:
             )
         self.frame, self.parameter, self.spectrum = frame, parameter, Spectrum(frame.omega)
         shift = {x: x + x0 for x, x0 in frame.origin.items()}
-        self.exprs = tuple(x.subs(shift, simultaneous=True) if shift else x for x in exprs)
+        self.exprs = tuple(at_values(x, shift) for x in exprs)
         if truncate is not None:
             centre, degree = dict.fromkeys(frame.backward, 0), whole_number(truncate, "truncate")
             self.exprs = tuple(
