@@ -7,7 +7,6 @@ exp(first).
 
 from __future__ import annotations
 
-import itertools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -81,28 +80,27 @@ def lie_series(
     top: int,
     first: Graded | None = None,
 ) -> Graded:
-    """The sum of act^k / k! on an element. `first` is what one action on a hidden part adds."""
-    parts: dict[int, list[Any]] = defaultdict(list)
-    term = element
-    for k in itertools.count(1):
-        following: dict[int, list[Any]] = defaultdict(list)
-        for grade, x in term.items():
-            parts[grade].append(x)
-        for grade, x in (first or {}).items() if k == 1 else ():
-            following[grade].append(x)
+    """The sum of act^k / k! on an element. `first` is what one action on a hidden part adds.
+
+    By Horner's rule, x + act(x + act(x + ...) / 2): the top grade, the dearest, is reached once.
+    """
+    first, lowest, inner = first or {}, min(generator, default=top + 1), dict[int, Any]()
+    depth = (top - min([*element, *(n - lowest for n in first)], default=top)) // lowest
+    for k in tracked(range(max(depth, 0) + 1, 0, -1), "Lie series"):
+        reach, parts = top - (k - 1) * lowest, defaultdict[int, list[Any]](list)
+        for n, x in first.items():
+            if n <= reach:
+                parts[n].append(space.scaled(x, 1, k) if k > 1 else x)
         for step, x in generator.items():
-            reachable = {n: y for n, y in term.items() if n + step <= top}
+            reachable = {n: y for n, y in inner.items() if n + step <= reach}
             factor = space.scaled(x, 1, k) if reachable and k > 1 else x
             for n, y in reachable.items():
-                following[n + step].append(act(factor, y))
-        term = _totals(space, following)
-        if not term:
-            break
-    return {
-        n: x
-        for n, group in sorted(parts.items())
-        if (x := group[0] if len(group) == 1 else space.total(group))
-    }
+                parts[n + step].append(act(factor, y))
+        inner = {n: x for n, x in element.items() if n <= reach or k == 1}
+        for n in tracked(parts, "Grades"):
+            inner[n] = space.total([inner[n], *parts[n]] if inner.get(n) else parts[n])
+        inner = {n: x for n, x in sorted(inner.items()) if x}
+    return inner
 
 
 def transformed(
@@ -115,7 +113,3 @@ def transformed(
 
 def inverse_steps(space: Space, steps: Sequence[Graded]) -> list[Graded]:
     return [{n: space.scaled(x, -1, 1) for n, x in step.items()} for step in reversed(steps)]
-
-
-def _totals(space: Space, parts: dict[int, list[Any]]) -> Graded:
-    return {grade: x for grade, group in parts.items() if (x := space.total(group))}
