@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import R, random_lie, rate, x
+from helpers import R, h, p, q, random_lie, rate, x
 from scipy.linalg import expm
 
 import sympy_wordseries as ws
@@ -97,6 +97,34 @@ def test_the_declaration_is_stored(tmp_path):
             assert twin == method and twin.commuting == method.commuting != ()
     with pytest.raises(ws.WordSeriesError, match="json"):
         three.export("csv")
+
+
+def test_a_system_must_keep_the_declaration():
+    stages = [("A", HALF), ("B", 1), ("C", 1), ("A", HALF)]
+    method = ws.Splitting.from_stages(stages, commuting=["BC"])
+    split = ws.SplitHamiltonian({"A": p**2, "B": q**3, "C": sp.exp(q)}, [q], [p])
+    free = method.with_commuting([])
+    assert split.modified_hamiltonian(method, h, 5) == split.modified_hamiltonian(free, h, 5)
+    with pytest.raises(ws.WordSeriesError, match="do not commute"):
+        split.modified_hamiltonian(free.with_commuting(["AC"]), h, 3)
+
+
+def test_operators_must_keep_the_declaration():
+    X, Z = sp.Matrix([[0, 1], [1, 0]]), sp.diag(1, -1)
+    free = ws.Splitting(a=[HALF, HALF], b=[1, 0], c=[1, 0])
+    method, split = free.with_commuting(["BC"]), ws.SplitOperator({"A": X, "B": Z, "C": x * Z})
+    assert split.effective_hamiltonian(method, h, 3) == split.effective_hamiltonian(free, h, 3)
+    with pytest.raises(ws.WordSeriesError, match="do not commute"):
+        split.effective_hamiltonian(free.with_commuting(["AC"]), h, 3)
+
+
+def test_the_error_bound_has_the_higher_order():
+    method = ws.Splitting(a=[HALF, HALF], b=[1, 0], c=[1, 0], commuting=["BC"])
+    parts, size = {name: m + m.T for name, m in matrices("ABC", ["BC"]).items()}, 0.0
+    for word, c in method.error_bound().terms.items():
+        a, b, d = map(parts.get, word.letters)
+        size += float(c) * np.linalg.norm(a @ (b @ d - d @ b) - (b @ d - d @ b) @ a, 2)
+    assert size / 20 < np.linalg.norm(local_error(method, parts, 0.01j), 2) / 0.01**3 < size
 
 
 @pytest.mark.parametrize("commuting", [["O", "H"], [("O", "X")], "OH", [("O", "O")], ["VROH"]])

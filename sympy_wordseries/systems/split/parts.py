@@ -14,8 +14,10 @@ from ...algebra.vectors import WordVector
 from ...errors import WordSeriesError
 from ...scalars.base import Ring, add_up
 from ...scalars.calculus import differential_ring
+from ...scalars.identities import is_zero_at_samples
 from ...settings import check_size
 from ...splitting.method import Splitting
+from ...splitting.theory.reordering import require_commuting
 from ...text.display import Combination
 from ..equations import Equations
 from ..kinds import Exprs, FieldKind, added, expressions
@@ -119,7 +121,13 @@ class Parts(Equations):
                 f"The method has the parts {list(method.parts)}, and the system "
                 f"{list(self.parts)}. Name both alike."
             )
+        require_commuting(method.commuting, self._commute)
         return {part: self.parts[part] for part in method.parts}
+
+    def _commute(self, a: Letter, b: Letter) -> bool:
+        """The declaration stands unless a point refutes it."""
+        bracket = self.evaluated(LieElement({(a, b): 1}, (a, b), 2))
+        return all(x == 0 or is_zero_at_samples(x) is not False for x in bracket)
 
 
 class ManyInteractions(Parts):
