@@ -31,12 +31,16 @@ def expanded(ring: Ring, terms: Iterable[tuple[Bracket, Scalar]]) -> Level:
             {bracket: 1} if isinstance(bracket, str) else commutator(integers, *map(words, bracket))
         )
 
+    @cache
+    def size(bracket: Bracket) -> int:
+        return 1 if isinstance(bracket, str) else sum(map(size, bracket))
+
     def total(pairs: Iterable[tuple[Bracket, Scalar]]) -> Level:
         parts, by_factor = [], defaultdict[Bracket, list[tuple[Bracket, Scalar]]](list)
         for bracket, x in pairs:
             if isinstance(bracket, str):
                 parts.append({bracket: x})
-            elif len(foliage(bracket[0])) < len(foliage(bracket[1])):
+            elif size(bracket[0]) < size(bracket[1]):
                 by_factor[bracket[0]].append((bracket[1], x))
             else:
                 by_factor[bracket[1]].append((bracket[0], -x))
@@ -45,11 +49,6 @@ def expanded(ring: Ring, terms: Iterable[tuple[Bracket, Scalar]]) -> Level:
         return ring.merge(parts)
 
     return total(terms)
-
-
-def foliage(bracket: Bracket) -> str:
-    """The letters, from left to right."""
-    return bracket if isinstance(bracket, str) else foliage(bracket[0]) + foliage(bracket[1])
 
 
 class HallBasis:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Callable
 
 from ..errors import WordSeriesError
 from ..progress import tracked
-from ..scalars.base import add_up
 from ..settings import check_size
 from ..text.display import Label
-from .convolution import scaled
+from .bases import Bracket, expanded
 from .letters import Letter, letter_label, subscripted
-from .lyndon import commutator, expander, standard_split
+from .lyndon import bracketing
 from .rep import Rep
-from .truncation import Level, Levels, Truncation
+from .truncation import Levels, Truncation
 
 
 def commutator_label(left: Label, right: Label) -> Label:
@@ -46,20 +45,11 @@ def word_levels(rep: Rep) -> Levels:
     """The coefficients of words, from Lyndon coordinates."""
     ring, counts = rep.ring, rep.truncation.counts()
     check_size(sum(min(count, len(rep.levels[n]) * 2**n) for n, count in enumerate(counts)))
-    expansion = expander(ring)
-
-    def expanded(level: Level) -> Level:
-        by_left: dict[str, list[Level]] = defaultdict(list)
-        for code, x in level.items():
-            left, right = standard_split(code) if len(code) > 1 else ("", code)
-            by_left[left].append(scaled(expansion(right), x))
-        parts = [
-            commutator(ring, expansion(left), add_up(rights)) if left else add_up(rights)
-            for left, rights in by_left.items()
-        ]
-        return ring.merge(parts)
-
-    return [expanded(level) for level in tracked(rep.levels, "Commutators")]
+    bracket: Callable[[str], Bracket] = bracketing(lambda code: code, lambda u, v: (u, v))
+    return [
+        expanded(ring, ((bracket(code), x) for code, x in level.items()))
+        for level in tracked(rep.levels, "Commutators")
+    ]
 
 
 def dynkin_levels(rep: Rep) -> Levels:
