@@ -28,11 +28,13 @@ COMMANDS = [
     "normal-form (p^2+q^2)/2 --perturbation e*q^3 --parameter e --length 2",
     "modified --method Lie --A p^2/2 --B -cos(q) --length 3 --step 1/2",
     "modified --length 3 --brackets",
+    "modified --A (p^2+q^2)/2 --B q^3 --oscillatory --length 1",
+    "modified --letters -1,1 --length 2 --step 0.7 --omega 1",
+]
+UNSCRAMBLED = [
     "modified --any-dimension --length 5 --mass matrix",
     "modified --central -k/r --length 3 --mass m",
     "conditions --stages 2 --parts 3 --commuting B,C --order 2",
-    "modified --A (p^2+q^2)/2 --B q^3 --oscillatory --length 1",
-    "modified --letters -1,1 --length 2 --step 0.7 --omega 1",
 ]
 
 
@@ -48,7 +50,7 @@ def run(capsys):
     return run
 
 
-@pytest.mark.parametrize("line", COMMANDS)
+@pytest.mark.parametrize("line", COMMANDS + UNSCRAMBLED)
 def test_every_command_has_every_format(run, line):
     assert run(line)[::2] == (0, "")
     assert json.loads(run(f"{line} --format json")[1])["format"] == 1
