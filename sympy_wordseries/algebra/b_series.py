@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Hashable, Iterable, Mapping
 
@@ -12,7 +13,8 @@ from ..progress import tracked
 from ..scalars.base import add_up
 from ..settings import check_size
 from ..storage import Call
-from ..text.display import Label
+from ..text.display import Cell, Label
+from ..text.orders import common_factor
 from .letters import (
     AlphabetLike,
     Letters,
@@ -23,7 +25,7 @@ from .letters import (
     subscripted,
 )
 from .rep import Rep
-from .sums import TermSum
+from .sums import Graded, TermSum
 from .trees import Tree, height, symmetry, tree_coefficients, tree_count, vertices
 from .truncation import Truncation
 
@@ -110,6 +112,17 @@ class BSeries(TermSum[Tree]):
         name = subscripted("f", self._truncation.decode(key[0])[0])
         children = sorted(key[1], key=lambda tree: len(vertices(tree)))
         return applied(name, [self.label(child) for child in children])
+
+    def _combination(self) -> Cell:
+        """What the coefficients of one order share, such as a power of h, stands before them."""
+        groups = []
+        for _, group in itertools.groupby(
+            self.terms, lambda t: self._truncation.weight(vertices(t))
+        ):
+            trees = list(group)
+            factor, rest = common_factor([self.terms[tree] for tree in trees])
+            groups.append((factor, dict(zip(trees, rest, strict=True))))
+        return Graded(groups, self.label)
 
     def _call(self) -> Call:
         return (self.items(), list(self.alphabet)), self._truncation.keywords()

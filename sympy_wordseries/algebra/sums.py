@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
 from ..scalars.deciding import is_zero
-from ..storage import Stored
+from ..scalars.numbers import ExprLike
+from ..storage import Stored, call_of
 from ..text.display import Block, Cell, Combination, Displayed, Label, formula_block
-from ..text.formula import Formula
+from ..text.formula import Continued, Formula, joined
 from ..text.parsing import as_expr
+from ..text.series import in_brackets
 from .symbolic import Edit, Substitutable
+from .vectors import reciprocal
 
 K = TypeVar("K", bound=Hashable)
 S = TypeVar("S", bound="TermSum")  # type: ignore[type-arg]
@@ -23,6 +27,7 @@ S = TypeVar("S", bound="TermSum")  # type: ignore[type-arg]
 class TermSum(Substitutable, Stored, Displayed, Generic[K]):
     """A subclass says how its terms are spelled, ordered and shown."""
 
+    _op_priority = 20.0
     terms: dict[K, sp.Expr]  # in the order in which they are shown, and without zeros
 
     def locate(self, term: object) -> K:
@@ -75,13 +80,47 @@ class TermSum(Substitutable, Stored, Displayed, Generic[K]):
             terms[key] = as_expr(edit(self.terms[key], place), "T" + place[1:])
         return self.with_terms({key: x for key, x in terms.items() if not _vanishes(x)})
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, type(self)) or self.terms.keys() != other.terms.keys():
+    def _is_like(self, other: object) -> bool:
+        """Whether all but the coefficients is the same."""
+        if not isinstance(other, type(self)):
             return False
-        (_, *mine), keywords = self._call()
-        (_, *theirs), other_keywords = other._call()
+        return call_of(self.with_terms({})) == call_of(other.with_terms({}))
+
+    def __add__(self: S, other: S | Literal[0]) -> S:
+        if not isinstance(other, TermSum) and other == 0:
+            return self
+        if not (isinstance(other, TermSum) and self._is_like(other)):
+            raise WordSeriesError(
+                f"A {type(self).__name__} adds only to another with the same truncation, and the "
+                f"same letters and basis or step and mass; got {brief(other)}."
+            )
+        (_, *args), keywords = self._call()
+        construct: Callable[..., S] = type(self)
+        return construct(self.items() + other.items(), *args, **keywords)
+
+    __radd__ = __add__
+
+    def __mul__(self: S, factor: ExprLike) -> S:
+        expr = as_expr(factor, "A factor")
+        terms = {key: expr * x for key, x in self.terms.items()}
+        return self.with_terms({} if _vanishes(expr) else terms)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self: S, divisor: ExprLike) -> S:
+        return self * reciprocal(divisor)
+
+    def __neg__(self: S) -> S:
+        return self * -1
+
+    def __sub__(self: S, other: S) -> S:
+        return self + -other
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TermSum) or self.terms.keys() != other.terms.keys():
+            return False
         same = (x == other.terms[k] or _vanishes(x - other.terms[k]) for k, x in self.terms.items())
-        return (mine, keywords) == (theirs, other_keywords) and all(same)
+        return self._is_like(other) and all(same)
 
     def __hash__(self) -> int:
         return hash(frozenset(self.terms))
@@ -96,6 +135,43 @@ class TermSum(Substitutable, Stored, Displayed, Generic[K]):
 def combination(terms: Mapping[K, sp.Expr], label: Callable[[K], Label]) -> Combination:
     """The sum of each coefficient times its label."""
     return Combination(len(terms), lambda: ((Formula(x), label(key)) for key, x in terms.items()))
+
+
+class Graded(Generic[K]):
+    """A sum by rising order. Each group is a factor, such as a power of h, and its terms."""
+
+    def __init__(
+        self, groups: Iterable[tuple[sp.Expr, dict[K, sp.Expr]]], label: Callable[[K], Label]
+    ) -> None:
+        self._groups, self._label = [(x, terms) for x, terms in groups if x != 0], label
+
+    @property
+    def size(self) -> int:
+        return sum(len(terms) for _, terms in self._groups)
+
+    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
+        texts: list[str] = []
+        for factor, terms in self._groups:
+            if (room := None if limit is None else limit - len(texts)) == 0:
+                break
+            first, *rest = self._written(factor, terms, typeset, room)
+            texts += [first, *map(Continued, rest)]
+        return texts
+
+    def _written(
+        self, factor: sp.Expr, terms: dict[K, sp.Expr], typeset: bool, room: int | None
+    ) -> list[str]:
+        """As in any series, a bracket starts with a positive term."""
+
+        def times(x: sp.Expr) -> list[str]:
+            shown = {key: x * y for key, y in itertools.islice(terms.items(), room)}
+            return combination(shown, self._label).terms(typeset, room and max(room, 8))
+
+        if len(terms) == 1 or factor.is_number or factor.is_Add:
+            return times(factor)
+        sign = sp.Integer(-1 if next(iter(terms.values())).as_coeff_Mul()[0] < 0 else 1)
+        outer = joined(Formula(sign * factor).terms(typeset))
+        return in_brackets(outer, times(sign), len(terms), typeset)
 
 
 def _vanishes(x: sp.Expr) -> bool:

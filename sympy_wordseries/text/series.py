@@ -113,13 +113,18 @@ def _written(group: Group, writer: TermWriter, room: int | None) -> list[str]:
     texts = [writer.term(x) for x in itertools.islice(group.terms, room)]
     if group.factor == 1:
         return texts or ["0"]
-    if len(texts) < len(group.terms):
-        texts[-1] += r" + \cdots" if writer.typeset else " + ..."
+    return in_brackets(writer.term(group.factor), texts, len(group.terms), writer.typeset)
+
+
+def in_brackets(factor: str, shown: Sequence[str], size: int, typeset: bool) -> list[str]:
+    """The first terms of a group of this size, behind their common factor."""
+    texts = list(shown)
+    if len(texts) < size:
+        texts[-1] += r" + \cdots" if typeset else " + ..."
     left, right = "*(", ")"
-    if writer.typeset:
-        size = r"\bigg" if any(r"\frac" in x for x in texts) else r"\big"
-        left, right = rf" {size}l(", rf"{size}r)"
-    factor = writer.term(group.factor)
+    if typeset:
+        height = r"\bigg" if any(r"\frac" in x for x in texts) else r"\big"
+        left, right = rf" {height}l(", rf"{height}r)"
     texts[0] = factor + left + texts[0]
     texts[-1] += right
     return texts

@@ -61,6 +61,11 @@ def test_the_exact_flow_has_butchers_weights_on_every_tree(alphabet, counts):
     assert all(flow.elementary_weight(tree) == R(1, density(tree)) for tree in trees)
 
 
+def test_each_power_of_the_step_stands_once():
+    shown = "x + h*(f_A + f_B) + h**2*(1/2*f_A' f_A + f_B' f_A + 1/2*f_B' f_B)"
+    assert str(ws.method("Lie-Trotter").family(2, h).b_series()) == shown
+
+
 def test_letters_may_be_modes():
     series = ws.Family([([(1, 0), (0, -1)], h)], [(1, 0), (0, -1)], 2).b_series()
     assert series["(0,-1)[(1,0)]"] == series[(0, -1), ((1, 0),)] == h

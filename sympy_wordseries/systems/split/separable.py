@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 
 from ...algebra.family import LieElement
-from ...algebra.sums import TermSum, combination
+from ...algebra.sums import Graded, TermSum
 from ...algebra.symbolic import Edit
 from ...errors import WordSeriesError, brief
 from ...progress import tracked
@@ -18,8 +18,7 @@ from ...settings import check_size, whole_number
 from ...splitting.arguments import as_method
 from ...splitting.method import MethodLike
 from ...storage import Call
-from ...text.display import Block, Combination, Label, Row, cell_terms, prose
-from ...text.formula import Formula, joined
+from ...text.display import Block, Cell, Label, Row, prose
 from ..arguments import (
     VariablesLike,
     as_canonical_variables,
@@ -113,7 +112,7 @@ class TreeHamiltonian(TermSum[Rooted]):
     >>> h, m = sp.symbols("h m")
     >>> H = ws.modified_hamiltonian(ws.method("Strang"), h, length=3, mass=m)
     >>> H
-    1/(2*m)*|p|^2 + V + h**2*(-1/(24*m**2)*V''(p,p) + 1/(12*m)*|V'|^2)
+    1/(2*m)*|p|^2 + V - h**2*(1/(24*m**2)*V''(p,p) - 1/(12*m)*|V'|^2)
     >>> H["|V'|^2"]
     1/12
     """
@@ -261,14 +260,9 @@ class TreeHamiltonian(TermSum[Rooted]):
         mass = {} if self.mass == 1 else {"mass": self.mass}
         return (dict(self.items()), self.h, self.length), mass
 
-    def _combination(self) -> _Orders:
-        groups = []
-        for n, group in self._groups():
-            power, terms = self.h ** (n - 1), self._over_mass(group, self.mass)
-            if len(terms) == 1:
-                power, terms = sp.S.One, {tree: power * x for tree, x in terms.items()}
-            groups.append((power, combination(terms, self.label)))
-        return _Orders(groups)
+    def _combination(self) -> Cell:
+        groups = ((self.h ** (n - 1), self._over_mass(x, self.mass)) for n, x in self._groups())
+        return Graded(groups, self.label)
 
     def _blocks(self) -> list[Block]:
         return self.named(None)
@@ -283,28 +277,6 @@ class TreeHamiltonian(TermSum[Rooted]):
             where = Label("where v = M^-1 p", prose("where ").latex + "v = M^{-1} p")
             blocks.append(Block([Row(None, where)], 1))
         return blocks
-
-
-class _Orders:
-    """A sum of powers of h, each times a sum in brackets."""
-
-    def __init__(self, groups: list[tuple[sp.Expr, Combination]]) -> None:
-        self._groups = groups
-
-    @property
-    def size(self) -> int:
-        return sum(sum_.size if power == 1 else 1 for power, sum_ in self._groups)
-
-    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
-        found = []
-        for power, sum_ in self._groups:
-            if power == 1:
-                found += sum_.terms(typeset, limit)
-                continue
-            inner, factor = joined(cell_terms(sum_, typeset, limit)), Formula(power).terms(typeset)
-            outer = factor[0] if len(factor) == 1 else f"({joined(factor)})"
-            found.append(rf"{outer}\left({inner}\right)" if typeset else f"{outer}*({inner})")
-        return found[:limit]
 
 
 def _in_order(terms: dict[Rooted, sp.Expr]) -> dict[Rooted, sp.Expr]:

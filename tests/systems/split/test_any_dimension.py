@@ -34,8 +34,8 @@ def agree(left, right, seed=0):
 def test_kick_drift_kick_has_the_known_terms():
     H = ws.modified_hamiltonian(KICK_DRIFT_KICK, h, 5)
     assert str(H) == (
-        "1/2*|p|^2 + V + h**2*(1/12*V''(p,p) - 1/24*|V'|^2) + h**4*(-1/720*V^(4)(p,p,p,p) "
-        "+ 1/120*V'''(p,p,V') + 1/60*|V'' p|^2 - 1/240*V''(V',V'))"
+        "1/2*|p|^2 + V + h**2*(1/12*V''(p,p) - 1/24*|V'|^2) - h**4*(1/720*V^(4)(p,p,p,p) "
+        "- 1/120*V'''(p,p,V') - 1/60*|V'' p|^2 + 1/240*V''(V',V'))"
     )
     assert H["V''(p, V''(p))"] == H["|V''p|**2"] == R(1, 60) and H["V' p"] == 0
     assert H["V'(V'''(p,p))"] == H["V'''(∇V,p,p)"] == R(1, 120)
@@ -91,7 +91,7 @@ def test_a_symbolic_method_with_force_gradients():
 def test_a_decimal_table_leaves_no_rounding_errors():
     record = ws.method("Blanes-Moan SRKN11b")  # of order 6 only for this kind of problem
     assert len(ws.modified_hamiltonian(record, h, 6).items()) == 2
-    assert str(ws.modified_hamiltonian(record, h, 7)).startswith("1/2*|p|^2 + V + h**6*(")
+    assert str(ws.modified_hamiltonian(record, h, 7)).startswith("1/2*|p|^2 + V - h**6*(")
 
 
 def test_keplers_problem():
@@ -123,6 +123,14 @@ def test_a_sum_over_pairs_stays_one():
         return sp.count_ops([x for _, x in steps] + values) / len(gaps)
 
     assert size(4) < 1.1 * size(3) < 250
+
+
+def test_two_methods_are_compared_by_their_difference():
+    first, second = (ws.modified_hamiltonian(x, h, 3) for x in (STRANG, KICK_DRIFT_KICK))
+    assert str(8 * (second - first) / m) == "h**2*(1/m*V''(p,p) - 1/m*|V'|^2)"
+    assert h * first == first * h and not first - first and sum([first, first]) == 2 * first
+    with pytest.raises(ws.WordSeriesError, match="same truncation"):
+        first + ws.modified_hamiltonian(STRANG, h, 5)
 
 
 def test_a_lie_element_stands_for_a_logarithm():
