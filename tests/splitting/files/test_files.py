@@ -182,12 +182,11 @@ PIECES = [
 ]
 
 
+SOUND = [*SPELLINGS.values(), "gamma = 1/(2-2^(1/3)), 2**2", ws.method("PMLF4").export("json")]
+
+
 def mutated(rng):
-    text = list(
-        rng.choice(
-            [*SPELLINGS.values(), "gamma = 1/(2-2^(1/3)), 2**2", ws.method("PMLF4").export("json")]
-        )
-    )
+    text = list(rng.choice(SOUND))
     for _ in range(rng.randint(1, 6)):
         start = rng.randrange(len(text) + 1)
         text[start : start + rng.choice([0, 1, 1, 20])] = rng.choices(PIECES, k=rng.randint(0, 2))

@@ -93,10 +93,34 @@ def test_a_changed_digit_is_named(read, name):
         ("d1 = 1/8\na = [2d1, 1 - 2d1]\nb = [1]", ["1/4", "3/4"]),
         ("a = {0x1p-2, 7.5`20*^-1}\nb = {1}", ["1/4", "3/4"]),
         ("a1 = 0.12345\n  678\na2 = 1 - a1\nb1 = 1", ["0.12345678", "0.87654322"]),
+        ("a := [0.5$2]:\nb := [1]:", ["1/2", "1/2"]),
+        ("a = N[{0.25, 0.75}, 20];\nb = Rationalize[{1.}, 0];", ["1/4", "3/4"]),
     ],
 )
 def test_no_number_is_changed_on_the_way_in(read, text, a):
     assert read(text) == ws.Splitting(a, [1])
+
+
+def test_the_sixth_column_continues_a_line_only_in_fortran(read):
+    method = read("a = [0.5\n     1  -0.5]\nb = [0.25 0.75]", reading="as written")
+    assert method == ws.Splitting(["1/2", 1, "-1/2"], ["1/4", "3/4"])
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        "(a1 + ⋯ + a3)",
+        "(a1 + . . . + a3)",
+        "∑3 i=1 ai",
+        "Σ_{i=1}^{3} a_i",
+        r"\sum\limits_{k=1}^3 a_{k}",
+        r"\sum^{3}_{i=1}a_i",
+    ],
+)
+def test_sums_as_papers_write_them(read, total):
+    entries = "".join(f"a{n} = {x}\n" for n, x in enumerate(["1/8", "1/16", "1/32"], 1))
+    method = read(f"{entries}a4 = 1 − 2{total}\nb = 1, 2, 3", reading="as written")
+    assert method.a[3] == sp.Rational(9, 16)
 
 
 @pytest.mark.parametrize(
@@ -159,6 +183,19 @@ def test_a_program_gets_its_best_reading_with_a_warning(read):
         report = read(f"tab.a = [{ATELA_A}]\ntab.b = [{ATELA_B}]", "always").check()
     assert (report.order, report.rkn_order, report.published) == (3, 4, "McLachlan-Atela 4")
     assert report.other_readings == [{"reading": "as written", "order": 1, "rkn_order": 1}]
+
+
+def test_a_published_kernel_outranks_a_reading_of_higher_order(read):
+    kernel = ws.method("Blanes-Casas-Escorihuela kernel s8 (effective order 6)")
+    report = read(f"w = {list(kernel.gamma)}").check()
+    assert (report.order, report.reading, report.published) == (2, "adjoint weights", kernel.name)
+    assert {"reading": "Strang weights", "order": 4, "rkn_order": 4} in report.other_readings
+
+
+def test_a_digit_that_makes_half_a_list_sum_to_one_is_named(read):
+    method = ws.method("ABA(10,4)")
+    text = f"c = {list(method.a[:4])}\nd = {list(method.b[:3])}".replace("0.18475", "0.68475")
+    assert [x["entries"] for x in read(text).check().corrections] == [["c2"]]
 
 
 def test_the_user_fixes_the_reading(read):
@@ -295,6 +332,9 @@ def test_fuzzing_programs_raises_no_other_error(read):
         "x0 = 9\n" + "".join(f"x{n + 1} = x{n} * x{n}\n" for n in range(99)) + "a = x99\nb = 1",
         "[0.5, 0.5]\n" * 4000,
         "1 // " * 100_000,
+        "a := [" + "0.5$99, " * 1000 + "1]",
+        "a = " + "a0 + ... + a99 + " * 5000,
+        "a = fill(0.5, 10^8)\nb = ones(1, 10^8)",
     ],
     ids=lambda text: text[:12],
 )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....errors import WordSeriesError, brief
 from .latex import without_latex
 from .remarks import Text
+from .sheets import check_count
 
 JOIN = "\x01"  # ends a line that the next one continues
 _TYPE = (
@@ -16,7 +18,8 @@ _TYPE = (
 )
 _SHARED = [
     (r"(?m)(?:(?<=[\s,;\[])\.\.\.|(?<=[^\\])\\|(?<!&)&)[ \t]*\n(?:[ \t]*&(?![ ]*=))?", JOIN + "\n"),
-    (r"\n {5}[&$*+>1-9](?= {2,}[-+.0-9]|(?<=[&$>]))", JOIN + "\n      "),
+    (r"\n {5}[&$>]", JOIN + "\n      "),
+    (r"(?m)^ *Columns? [0-9]+(?: (?:through|and) [0-9]+)?:? *$", ""),  # MATLAB's display
     (r"(?m)(\.[0-9]{2,4000})[ \t]*\n[ \t]*([0-9]{2,})[ \t]*$", r"\1\2\n"),  # a number that wraps
     (r"(?i)\.(?:eq|ne|lt|le|gt|ge|and|or)\.", " == "),
     (r"\(/(?!\))", "["),
@@ -26,11 +29,21 @@ _SHARED = [
     (r"(?<=[0-9]) ?x ?(?=10\^)", "*"),
     (r"(?<=[0-9])[ ]?(?:\.\.\.)(?![.\w])", ""),
     (r"(?<=[0-9]\.[0-9])([0-9]{0,4000}) ([eE]) ?([-+][0-9]{1,3})\b", r"\1\2\3"),
+    (r"(?<=[0-9]) ([dD][-+]?0{1,2})\b(?= *[,/])", r"\1"),
     (r"(?i)\b(parameter|real|precision|save)::", r"\1 :: "),
     (r"(?m)^([ \t]*)\"([^\"\n]*=[^\"\n]*)\"[,;]*[ \t]*$", r"\1\2"),
 ]
-_PROGRAMS = [
-    (r"(?m)^(?:>>>?|\.\.\.|julia>|In ?\[[0-9]+\]:=?)(?=[ \t])", ""),
+_PROGRAMS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"(?m)^(?:>>>?|\.\.\.|julia>|(?:In ?|Out)\[[0-9]+\](?::=?|=))(?=[ \t])", ""),
+    (r"(?<=\w)\.(?=\((?:[A-Z]|\[|[a-z]\w{0,30}\)))(?<![0-9]\.)", ""),  # Julia's f.(list)
+    (r"(?<=:=)( *)<([^<>|=;]{1,20000})>", r"\1[\2]"),
+    (r"\b(evalf|Vector)\[\w{1,6}\](?=\()", r"\1"),
+    (r"\b(Array|array|Vector)\( *(?:1 *\.\. *)?[0-9]{1,4} *, *(?=\[)", r"\1("),
+    (  # Fortran's implied loop
+        r"(?<=[\[,])( *)\((\w{1,30}\([-+*\w ]{1,30}\)), *(\w{1,9}) *="
+        r" *([-+\w]{1,20}), *([-+\w]{1,20})(?:, *(-?[0-9]))?\)(?! */)",
+        lambda m: f"{m[1]}flatten({m[2]} for {m[3]} in {m[4]}:{m[6] or 1}:{m[5]})",
+    ),
     (r"(?m)(^[ \t]*[\w.]{1,40}[ \t]*)<<(?=\s*[-+.0-9])", r"\1="),
     (r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]", r"\1 = "),
     (r"\( ?\* ?(\w{1,40}) ?\)(?=[\[.])", r"\1"),
@@ -55,6 +68,15 @@ _PROGRAMS = [
     (r"(?<=\w)\[\[([-\w; ]{1,20})\]\]", r"(\1)"),
     (r"Subscript\[(\w{1,20}), ?([0-9]{1,3})\]", r"\1_\2"),
 ]
+_REPEATED = re.compile(  # Maple's x$3
+    r"(?<=[\[,])( ?(?:[-+\w./*]{1,60}|\([^()$\n]{1,60}\))) ?\$ ?([1-9][0-9]?)(?= ?[,\]])"
+)
+_LONG_SUM = re.compile(r"\\sum|[∑Σ]|\+ *(?:(?:[.*] ?){3}|\\[lc]?dots)")
+_EQUAL_PAIR = r"(?m)^( *([^\W\d_]{1,9})_?[0-9]{1,2} ?= ?\2_?[0-9]{1,2})[ \t&]{1,40}"
+# Outside Fortran, what stands in the sixth column is a part of the table.
+_CONTINUATION = re.compile(
+    r"\n {5}[*+1-9](?= {2,}[-+.0-9])|(?<=[,/])[ \t]*\n {5}(?:\*|[+1-9](?= [-+.0-9]{3}))"
+)
 _DATA = re.compile(r"(?im)^([ \t]*)data\b((?:[^\n\x01]|\x01\n){1,20000})")
 _DATA_ITEM = re.compile(r"[\s,\x01]*(?:\(\s*(\w+)\s*\(\w+\)\s*,[^/]{1,40}|([^/]{1,400}))/([^/]*)/")
 _FORTRAN = re.compile(
@@ -80,15 +102,22 @@ class Code:
 def unwrapped(text: Text) -> Code:
     raw = "\n".join(text.lines)
     code = re.sub(r"\\\[([A-Z][a-z]{1,9})\]", r"\1", raw)
+    check_count(len(_LONG_SUM.findall(code)), "sums", 300)
+    check_count(sum(int(count) for _, count in _REPEATED.findall(code)))
+    code = _REPEATED.sub(lambda m: ",".join([m[1]] * int(m[2])), code)
     code = "\n".join(map(without_latex, code.split("\n"))) + "\n"
+    if re.search(_EQUAL_PAIR + r"[0-9]\.[0-9]{4}", code):  # rows such as  w1 = w9  0.3921
+        code = re.sub(_EQUAL_PAIR + r"(?=[-+]?[0-9]\.[0-9]{4})", r"\1 = ", code)
+    if is_fortran := bool(_FORTRAN.search(raw)):
+        code = _CONTINUATION.sub(JOIN + "\n      ", code)
     for pattern, replacement in _SHARED:
         code = re.sub(pattern, replacement, code)
     bare = code = _with_points(without_groups(code), text)
-    for pattern, replacement in _PROGRAMS:
-        code = re.sub(pattern, replacement, code)
+    for pattern, respelling in _PROGRAMS:
+        code = re.sub(pattern, respelling, code)
     code = _DATA.sub(_data_as_assignments, code)
     base = 0 if _FROM_ZERO.search(raw) else 1 if _FROM_ONE.search(raw) else None
-    return Code(code, code != bare, bool(_FORTRAN.search(raw)), base)
+    return Code(code, code != bare, is_fortran, base)
 
 
 def without_groups(text: str, short_tail: bool = True) -> str:

@@ -281,7 +281,7 @@ class Formulas:
             function is None
             and bracket != "("
             and is_conversion(name)
-            and not re.match("N$|Set", name)
+            and not re.match("N$|Set|Rat", name)
         ):
             return self.sequence(start, end, bracket)  # Julia's T[1, 2], or C++'s Real{1}
         arguments = self._arguments(start, end)

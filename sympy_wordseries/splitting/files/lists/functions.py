@@ -20,7 +20,7 @@ Arguments = Sequence[Value]
 _CONVERSION = re.compile(
     r"(?i).*(?:real|float|double|const|literal|scalar|value|decimal|cast|convert|prec).*"
     r"|big|mpf|mpc|mpfr|mpq|dble|quad|n|evalf|vpa|sym|sympify|s|t|t[0-9]|f32|f64|from|from_f64|new"
-    r"|map|strto\w+|atof|stold|stod"
+    r"|map|rationalize|setaccuracy|strto\w+|atof|stold|stod"
     r"|parse|unwrap|into|oftype|integer|bigint|num|dd|qd|\w+_[ct]|copy|clone|transpose|tolist|astype"
 )
 _LISTS = re.compile(
@@ -130,6 +130,16 @@ def _repeated(arguments: Arguments) -> Vector:
     return vector((x for x in items for _ in range(count)), True)
 
 
+def _filled(value: Arguments, shape: Arguments) -> Vector:
+    """Copies of a number or of a list, in one row or one column."""
+    sizes = [n for x in _numbers(shape) if (n := x.whole()) != 1] or [1]
+    if len(sizes) > 1 or not shape:
+        raise WordSeriesError("only a single row or column can be filled")
+    items = flattened(_only(value))
+    check_count(sizes[0] * len(items))
+    return vector(items * sizes[0], True)
+
+
 def _range(arguments: Arguments) -> Vector:
     bounds = [x.whole() for x in _numbers(arguments)]
     if not 1 <= len(bounds) <= 3 or bounds[2:] == [0]:
@@ -173,6 +183,9 @@ _OTHERS: list[tuple[str, Callable[[Arguments], Value]]] = [
     ("rest", lambda x: vector(flattened(*x)[1:], True)),
     ("len length size numel nops", lambda x: integer(len(flattened(*x[:1])))),
     ("zeros empty", _zeros),
+    ("ones", lambda x: _filled([integer(1)], x)),
+    ("fill repmat tile constantarray", lambda x: _filled(x[:1], x[1:])),
+    ("full", lambda x: _filled(x[1:2], x[:1])),
     ("zero", lambda _: ZERO),
     ("one", lambda _: integer(1)),
     ("repeat repelem", _repeated),

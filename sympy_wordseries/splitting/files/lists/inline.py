@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from .formulas import STEPS, Formulas
-from .functions import is_conversion, known_function
+from .functions import is_conversion, known_function, names_type
 from .numbers import Number, computed, integer
 from .targets import target_at
 from .tokens import OPENING, Tokens
@@ -29,6 +29,12 @@ def is_container(formulas: Formulas, start: int, end: int) -> bool:
         return False
     lists = [m for m, n in _fields(tokens, opening) if _has_list(tokens, m, n)]
     if name:
+        words = [tokens.spelled(*x) for x in _fields(tokens, opening)]
+        is_cast = len(words) == 2 and (
+            words[1].isdecimal() or (words[0].isidentifier() and names_type(words[0]))
+        )
+        if is_cast and is_conversion(name):
+            return False
         is_bare = not is_conversion(name) and bare_list_at(formulas, opening) is not None
         return is_bare or (bool(lists) and (len(fields) > 1 or not is_conversion(name)))
     labels = [m for m in fields if tokens[m].kind == "string" or tokens[m].text.isdigit()]
@@ -60,8 +66,9 @@ def bare_list_at(formulas: Formulas, at: int) -> Vector | None:
     if fractions < (2 if is_call else 1 - (before.text == "return" or tokens.sign(at) == "[")):
         return None
     fields = [x for x in _fields(tokens, at) if x[0] < x[1]]
-    is_record = is_call or not all(tokens.sign(m) in OPENING for m, _ in fields)
-    if tokens.sign(at) != "[" and is_record and any(_has_list(tokens, *x) for x in fields):
+    is_mixed = not all(tokens.sign(m) in OPENING for m, _ in fields)
+    is_record = (is_call and is_mixed) if tokens.sign(at) == "[" else (is_call or is_mixed)
+    if is_record and any(_has_list(tokens, *x) for x in fields):
         return None
     value = formulas.attempt(at, end + 1)
     if not isinstance(value, Vector) or (is_call and tokens.sign(at) == "[" and not fractions):

@@ -18,7 +18,7 @@ _RULES = [
         (r"\\\\\[[-.\w ]{1,12}\]", r"\\\\"),
         (r"\\(?:hline|\w{3,6}rule|nonumber|notag|centering|(?:display|text|script)style)\b", ""),
         (r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\.?|\\(?:small|footnotesize|rm|bf)\b", ""),
-        (r"(?<!\\)\\[()\[\]]|\$", ""),
+        (r"(?<!\\)\\[()\[\]]|(?<![0-9])\$|\$(?![0-9])|\\(?:no)?limits(?![a-z])", ""),
         (rf"(?<=[0-9]){_SPACE}{{1,3}} ?(?=[0-9])", ""),
         (rf"(?<=[0-9]\.){_SPACE}(?=[0-9])", ""),
         (rf"(?<!\\){_SPACE}", " "),
@@ -45,21 +45,34 @@ _NESTED = [
     (re.compile(rf"\\sqrt{_ARGUMENT}"), r"(sqrt(\1\2))"),
     (re.compile(rf"\^{_GROUP}"), r"^(\1)"),
 ]
-_SUM = re.compile(r"\\sum_\{([a-z]) ?= ?([0-9])\}\^\(?([0-9]{1,2})\)? *(\\?[a-zA-Z]+)_\1")
-_DOTS = re.compile(r"\b([a-zA-Z]{1,9}_?)([0-9]{1,2}) *\+ *\.\.\. *\+ *\1([0-9]{1,2})")
+# A sum's upper limit stands before or after the lower, and has no mark in text from a PDF.
+_UPPER = r"(?:\^?[({]?([0-9]{1,2})[)}]? ?)?"
+_SUM = re.compile(
+    rf"(?:\\sum|[∑Σ]) ?{_UPPER}_?\{{?([a-z]) ?= ?([0-9])\}}? ?{_UPPER} ?\\?([^\W\d_]{{1,9}}?)_?\2\b"
+)
+_DOTS = re.compile(
+    r"(?<![^\W\d])([^\W\d_]{1,9}_?)([0-9]{1,2}) *\+ *(?:[.*] ?){3} *\+ *\1([0-9]{1,2})"
+)
 
 
 def without_latex(line: str) -> str:
     """The signs ``&`` and ``\\\\`` stay, since they part cells and rows."""
-    if re.search(r"\\.|\$|[_^]\{|\{[-,]\}", line) and len(line) < 20_000:
+    if re.search(r"\\.|\$|[_^]\{|\{[-,]\}|[∑Σ]", line) and len(line) < 20_000:
         for pattern, replacement in _RULES:
             line = pattern.sub(replacement, line)
         for pattern, replacement in _NESTED * 4:
             line = pattern.sub(replacement, line)
-        line = _SUM.sub(lambda m: f"({_terms(m[4] + '_', m[2], m[3])})", line)
+        line = _SUM.sub(_written_out, line)
         line = re.sub(r"(?<=[a-zA-Z0-9])\\(?=[a-zA-Z])", " ", line)
         line = re.sub(r"(?<!\\)\\(?=[a-zA-Z{}_])", "", line)
-    return _DOTS.sub(lambda m: _terms(*m.groups()), line) if "..." in line else line
+    return _DOTS.sub(lambda m: _terms(*m.groups()), line) if "+" in line else line
+
+
+def _written_out(total: re.Match[str]) -> str:
+    before, _, first, after, name = total.groups()
+    if bool(before) == bool(after):
+        return total[0]
+    return f"({_terms(name + '_', first, before or after)})"
 
 
 def _terms(name: str, first: str, last: str) -> str:

@@ -13,7 +13,8 @@ from .sheets import MAX_WORDS, check_count
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _TYPESET = str.maketrans(
     dict(zip("“”„‘’", '"""\'\'', strict=True))
-    | {"γ": "gamma", "α": "alpha", "β": "beta", "ω": "omega", "←": "<-", "→": "->", "…": "..."}
+    | {"γ": "gamma", "α": "alpha", "β": "beta", "ω": "omega", "←": "<-", "→": "->"}
+    | dict.fromkeys("…⋯", "...")
 )
 _BLOCKS = re.compile(
     r"/\*(?:(?!\*/|/\*).)*\*/|\(\*(?!\w+\))(?:(?!\*\)|\(\*).)*\*\)|#=(?:(?!=#|#=).)*=#"

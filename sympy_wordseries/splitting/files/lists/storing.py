@@ -78,7 +78,14 @@ def store_entries(
     where = _positions(formulas, whole, cuts[-1], bracket, variable.name)
     if isinstance(where, int) and len(cuts) == 1:
         index = where + (whole.base or 0)
-        if index in variable.lines and not may_repeat:
+        old = whole.items[where]
+        is_own_mirror = (  # the middle entry, as in  w[4] = w[8 - 4] = 0.3
+            isinstance(old, Number)
+            and isinstance(value, Number)
+            and old.value == value.value
+            and (cuts[0][1] - cuts[0][0] > 1 or variable.lines.get(index) == line)
+        )
+        if index in variable.lines and not (may_repeat or is_own_mirror):
             label = variable.name + tokens.spelled(target.subscripts[0], target.start - 1)
             raise GivenAgain(label, variable, index == next(iter(variable.lines)))
         variable.lines[index] = line
