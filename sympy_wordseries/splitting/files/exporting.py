@@ -19,6 +19,7 @@ from ...scalars.numbers import approximate, rationalized, shortest_decimal
 from ...settings import one_of, whole_number
 from ...storage import FORMAT
 from ..theory.method_data import MethodData
+from .binary import binary_digits
 
 ENDINGS = {
     ".csv": "csv",
@@ -57,6 +58,8 @@ def export(method: MethodData, format: str, digits: int | None) -> str:
     if digits is not None:
         method = method.applyfunc(lambda x: approximate(rationalized(x), digits, 3 * digits + 30))
     record = as_record(method)
+    if method.digits and binary_digits(re.findall(r"[0-9]+\.[0-9]+(?:e[-+]?[0-9]+)?", str(record))):
+        record["digits"] = method.digits  # or the reader would count fewer
     return (
         json.dumps({"format": FORMAT, **record}, indent=2) + "\n"
         if format == "json"

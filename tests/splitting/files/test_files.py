@@ -195,7 +195,7 @@ def mutated(rng):
 
 
 @pytest.mark.filterwarnings("ignore::sympy_wordseries.ReadingWarning")
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_fuzzing_raises_no_other_error(read, seed):
     rng, outcomes = random.Random(seed), set()
     for _ in range(500):

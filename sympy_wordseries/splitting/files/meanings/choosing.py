@@ -94,13 +94,16 @@ class Choice:
 
     def _best(self, candidates: list[Candidate], or_first: bool = False) -> Candidate:
         screen = self.screen
-        leaders = self._leaders(screen.proven(candidates))
+        proven = screen.proven(candidates)
+        leaders = self._leaders(proven)
+        if published := self._published_in_place_of(leaders, proven):
+            return self._by_name(published)
         order = screen.orders([leaders[0].values], leaders[0].parts, deepest=3)[0] if leaders else 0
         if order == 3 or (order == 2 and any(not x.changes for x in self.matcher.nearest(leaders))):
             return self._by_name(leaders)
         # A mistyped table shows its reading by what it nearly is.
         candidates = candidates if or_first else self.plausible
-        matches = self.matcher.nearest(candidates)
+        matches = self.matcher.nearest(candidates) or self._slips_of_published()
         if self.table.is_loose and not or_first:
             return self._of_loose_numbers(matches)
         if matches and not (leaders and len(matches[0].published.flows) <= 3):
@@ -113,6 +116,20 @@ class Choice:
             f"no reading gives a method of {self._lengths()}. Is an entry missing? If it is half "
             "of a symmetric table, say so with --reading half."
         )
+
+    def _published_in_place_of(
+        self, leaders: list[Candidate], proven: list[Candidate]
+    ) -> list[Candidate]:
+        """A published method outranks an unknown one: a kernel's order says little of it."""
+        if len(leaders) == len(proven) or self.matcher.nearest(leaders):
+            return []
+        matches = self.matcher.nearest(proven)
+        return [x.candidate for x in matches if not x.changes and len(x.published.flows) > 9]
+
+    def _slips_of_published(self) -> list[Match]:
+        """One wrong digit can make half of a list sum to 1, and so look whole."""
+        matches = [] if self.is_asked_for else self.matcher.nearest(self.candidates)
+        return [x for x in matches if len(x.changes) == 1 and len(x.published.flows) > 9]
 
     @cached_property
     def plausible(self) -> list[Candidate]:

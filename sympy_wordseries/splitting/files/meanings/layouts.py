@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import statistics
-import struct
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cached_property
 
 from ....errors import WordSeriesError, brief
 from ....scalars.floating import evaluate
+from ..binary import binary_digits
 from ..lists.numbers import Number, Source
 from ..lists.sheets import NumberList
 
@@ -88,21 +86,9 @@ class Table:
     @cached_property
     def binary_digits(self) -> int | None:
         """16 if its decimals are doubles printed to more digits than they have; 7 for singles."""
-        decimals = {
-            Decimal(x.text)
-            for x in self.sources
-            if x.places
-            and re.fullmatch(r"[-+.0-9e]+", x.text)
-            and x.value.is_Float
-            and not re.search("[0-9.][-+]", x.text)
-        }
-        for kind, digits in (("f", 7), ("d", 16)):
-            long = [x for x in decimals if _significant(x) >= digits + 4]
-            hits = [x for x in long if _is_binary(x, kind)]
-            evidence = sum(_significant(x) - digits - 1 for x in hits)
-            if evidence >= 6 or (evidence >= 3 and len(hits) == len(long)):
-                return digits
-        return None
+        if "digits" in self.options:
+            return None
+        return binary_digits(x.text for x in self.sources if x.places and x.value.is_Float)
 
     @cached_property
     def places(self) -> int | None:
@@ -111,14 +97,3 @@ class Table:
             return given
         places = {x.text.lstrip("-"): x.places for x in self.sources if x.places}
         return self.binary_digits or (statistics.median_low(places.values()) if places else None)
-
-
-def _significant(x: Decimal) -> int:
-    return len("".join(map(str, x.as_tuple().digits)).rstrip("0"))
-
-
-def _is_binary(x: Decimal, kind: str) -> bool:
-    if not 1e-30 < abs(x) < LARGEST:
-        return False
-    nearest = Decimal(struct.unpack(kind, struct.pack(kind, float(x)))[0])
-    return abs(nearest - x) <= Decimal(1).scaleb(x.adjusted() + 1 - _significant(x))
