@@ -20,6 +20,7 @@ from ..systems.split.separable import modified_hamiltonian
 from ..systems.split.split_systems import SplitHamiltonian
 from ..text.display import Label, definitions, indexed_label
 from ..text.formula import Formula, latex
+from ..text.series import Series
 from . import values
 from .results import Result, coefficients
 
@@ -205,5 +206,5 @@ def _without_components(method: Splitting, h: sp.Expr, arguments: Any) -> Result
     if r not in V.free_symbols or V.free_symbols & {*sp.symbols("q p"), p2, qp}:
         raise WordSeriesError(f"--central takes a potential in the distance r; got {V}.")
     plain = trees.central(V, r, p2=p2, qp=qp)
-    shown = definitions((_MODIFIED, Formula(trees.central(V, r), h.free_symbols)))
+    shown = definitions((_MODIFIED, Series(trees.central(V, r), h.free_symbols)))
     return Result([shown], lambda: {"hamiltonian": str(plain)}, ("hamiltonian", plain))

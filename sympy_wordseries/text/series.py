@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -34,6 +35,7 @@ class Series:
     def __init__(self, expr: Any, by: Collection[Any] = (), variables: Sequence[Any] = ()) -> None:
         self.expr, self._shown = expr, dict[Any, Any]()
         variables = [*variables, *actions_among(expr.free_symbols - set(variables))]
+        variables += sorted(filter(_is_invariant, expr.free_symbols - set(variables)), key=str)
         self._small = list(by) if len(by) == 1 and not set(by) & set(variables) else []
         self._by = list(by)
         self._variables = variables if self._small else list(dict.fromkeys([*by, *variables]))
@@ -94,6 +96,11 @@ class Orders(Series):
     def groups(self) -> list[Group]:
         split = (common_factor(opened(x, ())) for x in self._orders)
         return [_tidy(factor, sorted_terms(terms)) for factor, terms in split]
+
+
+def _is_invariant(symbol: Any) -> bool:
+    """|p| and (q·p) are variables wherever they stand."""
+    return bool(re.fullmatch(r"\|p\||\(q·p\)", str(symbol)))
 
 
 def _tidy(factor: Any, terms: list[Any]) -> Group:

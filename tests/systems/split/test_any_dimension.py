@@ -101,6 +101,8 @@ def test_keplers_problem():
     assert sp.expand(found - (p2 / 2 - 1 / r + h**2 * second)) == 0
     shown = ws.to_latex(ws.modified_hamiltonian(STRANG, h, 3).central(-1 / r, r))
     assert r"(q\cdot p)^{2}" in shown and r"\lvert p\rvert^{2}" in shown
+    shown = str(ws.ordered(ws.modified_hamiltonian(STRANG, h, 3).central(-m / r, r)))
+    assert shown.startswith("|p|**2/2 - m/r + h**2*(m*(q·p)**2/(8*r**5)")
 
 
 @pytest.mark.parametrize("V", [-1 / r, sp.exp(-r) / r + r**4])
