@@ -32,6 +32,7 @@ from .output.programs import to_code
 from .output.work_precision import plot_work_precision
 from .settings import configure
 from .splitting.catalogue import Catalogue, method, methods
+from .splitting.certificate import Certificate
 from .splitting.conditions import OrderConditions, order_conditions
 from .splitting.counting import count_conditions
 from .splitting.error_bound import ErrorBound
@@ -57,6 +58,7 @@ __all__ = [
     "BSeries",
     "BracketSeries",
     "Catalogue",
+    "Certificate",
     "CommutatorSum",
     "Composition",
     "DynkinForm",

@@ -119,6 +119,7 @@ def test_every_public_class_is_stored_whole():
     perturbed = ws.PerturbedOperator(Z, x * X)
     values += [perturbed, perturbed.normal_form(2), ws.SplitOperator({"A": X, "B": Z})]
     values += [ws.floquet(Z + sp.cos(t) * X, t, 2), STRANG.error_bound()]
+    values += [STRANG.certify(), ws.order_conditions(STRANG, 3).also(x > 0)]
     classes = {x for x in vars(ws).values() if isinstance(x, type) and not issubclass(x, Exception)}
     assert {type(value) for value in values} == classes
     for value in values:

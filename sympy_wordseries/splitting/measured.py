@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
@@ -15,6 +15,7 @@ from ..scalars.floating import evaluate
 from ..scalars.numbers import ExprLike
 from ..settings import one_of, whole_number
 from ..text.parsing import as_expr
+from .certificate import Certificate, certify
 from .theory.flows import Flow
 from .theory.method_data import MethodData
 from .theory.rules import Rule, associated_rule
@@ -255,6 +256,30 @@ class MeasuredMethod:
             h_max: The result is the largest rho on steps up to this; infinite if one is unstable.
         """
         return largest_rho(self.rep, as_expr(h_max, "h_max"))
+
+    def certify(
+        self,
+        order: int | Sequence[int] | None = None,
+        problem: str = "general",
+        *,
+        effective: bool = False,
+        within: float | None = None,
+    ) -> Certificate:
+        """Prove in interval arithmetic that a method with true orders lies near these digits.
+
+        >>> ws.method("Blanes-Moan S6").certify()
+        Proved: a method of order 4 lies within 9.4e-17 of every entry.
+
+        Args:
+            order: The order or generalized order to prove; by default all that the digits show.
+            problem: As for `order`.
+            effective: Whether that order is the kernel's effective one.
+            within: The largest distance that counts as near; by default, half of the digits.
+
+        Returns:
+            The proved distance, or the reason why there is none. A failure disproves nothing.
+        """
+        return certify(self.rep, order, problem, bool(effective), within)
 
     def quadrature(self, dimension: int = 1) -> Rule:
         """The (weight, abscissa) pairs of the associated rule.

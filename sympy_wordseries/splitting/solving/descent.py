@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from .tape import Array
+
 Rows = Callable[[Array], tuple[Array, Array]]  # values at a point, and their Jacobian
 TOUCHING = 1e-9
 SAME_POINT = 1e-5
@@ -36,7 +36,7 @@ class Spot(NamedTuple):
 def settle(land: Landscape, point: Array, iterations: int = 60) -> Spot:
     """Newton's method in the tangent space, in a trust region. Every iterate is a solution."""
     value, radius = float(land.objective(point)[0][0]), 0.1
-    freedom = _tangents(land.equations(point)[1]).shape[1]
+    freedom = tangents_at(land, point).shape[1]
     for _ in range(iterations if freedom else 0):
         held = _pressed_walls(land, point)
         tangents, slope, curvatures = _quadratic_model(land, point, held)
@@ -93,6 +93,11 @@ def projected(land: Landscape, point: Array, held: Sequence[int] = ()) -> Array 
             break
         point = point - np.linalg.lstsq(matrix, values, rcond=1e-11)[0]
     return best if least < land.tolerance else None
+
+
+def tangents_at(land: Landscape, point: Array) -> Array:
+    """Orthonormal columns along the set of solutions."""
+    return _tangents(land.equations(point)[1])
 
 
 def _tangents(matrix: Array) -> Array:

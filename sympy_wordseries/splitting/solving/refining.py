@@ -82,11 +82,14 @@ def polish(
 
 
 def polish_with_decimals(
-    problem: Problem, unknowns: Sequence[Any], start: Sequence[float], zeros: Sequence[sp.Expr]
+    problems: Sequence[Problem],
+    unknowns: Sequence[Any],
+    start: Sequence[float],
+    zeros: Sequence[sp.Expr],
 ) -> list[Any] | None:
     """The unknowns of a true solution whose other entries are the ansatz's, to their accuracy."""
-    digits = problem.method.digits
-    entries = (x for flow in problem.method.flows for x in flow[1:])
+    digits = min(filter(None, (x.method.digits for x in problems)), default=None)
+    entries = (x for problem in problems for flow in problem.method.flows for x in flow[1:])
     if digits is None or max(decimal_places(entries), default=0) < SHORTEST_ROUNDED:
         return None
     rounded: dict[sp.Expr, sp.Symbol] = {}
@@ -96,11 +99,11 @@ def polish_with_decimals(
             return rationalized(x)
         return sp.sign(x) * rounded.setdefault(rationalized(abs(x)), sp.Dummy(real=True))
 
-    ansatz = problem.method.applyfunc(
-        lambda entry: entry.xreplace({x: freed(x) for x in entry.atoms(sp.Float)})
-    )
+    def with_freed(entry: sp.Expr) -> sp.Expr:
+        return entry.xreplace({x: freed(x) for x in entry.atoms(sp.Float)})
+
     values = polish(
-        [replace(problem, method=ansatz).system],
+        [replace(x, method=x.method.applyfunc(with_freed)).system for x in problems],
         [*unknowns, *rounded.values()],
         [*start, *(evaluate(x, 4 * digits + 64) for x in rounded)],
         digits + 5,
@@ -124,7 +127,7 @@ def refine(method: MethodData, digits: int) -> MethodData:
         return unknowns.setdefault(rationalized(x), sp.Dummy())
 
     ansatz = method.applyfunc(unknown)
-    systems = [problem.system for problem in _problems_met(judge, ansatz)]
+    systems = [problem.system for problem in problems_met(judge, ansatz)]
     values = (
         polish(
             systems,
@@ -140,7 +143,7 @@ def refine(method: MethodData, digits: int) -> MethodData:
     return with_values(ansatz, list(unknowns.values()), values, digits)
 
 
-def _problems_met(judge: Judge, ansatz: MethodData) -> list[Problem]:
+def problems_met(judge: Judge, ansatz: MethodData) -> list[Problem]:
     order = judge.order()
     problems = [Problem(ansatz, (order,))]
     two_parts = ansatz.is_drift_and_kick
@@ -148,9 +151,10 @@ def _problems_met(judge: Judge, ansatz: MethodData) -> list[Problem]:
         generalized, rkn = judge.generalized_order(), judge.order("rkn")
         problems += [Problem(ansatz, generalized)] * (generalized[0] > order)
         problems += [Problem(ansatz, (rkn,), "rkn")] * (rkn > order)
+    effective = 0  # what holds for general problems holds for a drift and a kick
     for problem in ("general", "rkn")[: 1 + two_parts]:
-        effective = judge.order(problem, effective=True)
-        if effective > judge.order(problem):
+        known, effective = max(effective, judge.order(problem)), judge.order(problem, True)
+        if effective > known:
             problems.append(Problem(ansatz, (effective,), problem, effective=True))
     return problems
 

@@ -1,179 +1,228 @@
-"""A seeded search for solutions from many starting points at once, in double precision."""
+"""A seeded search that keeps a pool of its best points, and starts again from changed copies.
+
+Starts run in batches, and batches in rounds. A batch depends only on the seed, its number and the
+pool before its round, so the result is the same wherever the batches run.
+"""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+import time
+import zlib
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...scalars.floating import BatchRing
-from ...scalars.numeric import numpy_function
-from ..theory.requests import Problem, System
-from .descent import Landscape
-from .unknowns import Coordinates
+from ...progress import tracked
+from . import kernel, moves
+from .model import SOLVED, Model
+from .tape import Array
 
 BATCH = 64
-SOLVED = 1e-8
-# The weight of the error terms beside the conditions falls to zero, which leads along the set of
-# solutions to a least error.
-ERROR_WEIGHTS = (0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4)
-Function = Callable[[Any], Any]  # one point to a row, in and out
+POOL = 40
+WEIGHTS = (1e-3, 1.0)  # the range of the error's first weight beside the equations
+STAGES, FALL, STEPS = 4, 8, 60  # the weight falls by this factor from one stage to the next
+WANDERING = 150  # Newton steps of a start that the error does not guide
+PATIENCE = 1024  # the fewest starts without progress before the pool is given up
 
 
-def scaled_residuals(
-    system: System, unknowns: Sequence[Any], leading_only: bool = False
-) -> Function:
-    """Each times the factorial of its order, which makes them all of one size."""
-    conditions, flows = system
-    entries = numpy_function([x for flow in flows for x in flow[1:]], unknowns)
-    weight = conditions.theory.alphabet.weight
-    lowest = max(map(weight, conditions.targets), default=0) if leading_only else 0
+class Member(NamedTuple):
+    """A solution, or a point near to being one."""
 
-    def residuals(points: Any) -> Any:
-        values, ones = entries(*points.T), np.ones(len(points))
-        found = conditions.residuals(BatchRing(), list(zip(values[::2], values[1::2], strict=True)))
-        rows = [
-            x * ones * float(math.factorial(weight(w)))
-            for w, x in found.items()
-            if weight(w) >= lowest
-        ]
-        table = np.array(rows or [0 * ones]).T
-        split = np.iscomplexobj(table) and not np.iscomplexobj(points)
-        return np.hstack([table.real, table.imag]) if split else table
-
-    return residuals
+    merit: float  # the error with its handicap, or else what is left of the equations
+    point: Array
+    solved: bool
+    slope: int  # the form of the equations that led to it
+    error: float = math.inf
+    guided: bool = True  # the error had a say in where it went
 
 
-def jacobians(function: Function, points: Any) -> Any:
-    count, size = points.shape
-    step = 1e-5 * np.eye(size)
-    around = points[:, None, :] + np.vstack([step, -step])
-    values = function(around.reshape(-1, size)).reshape(count, 2, size, -1)
-    return (values[:, 0] - values[:, 1]).transpose(0, 2, 1) / 2e-5
+@dataclass
+class Pool:
+    """The best solutions, and the best failures, which serve as long as solutions are few."""
+
+    capacity: int
+    isolated: bool  # the solutions have no free parameters
+    solved: list[Member] = field(default_factory=list)
+    near: tuple[list[Member], list[Member]] = field(default_factory=lambda: ([], []))  # by slope
+
+    def copy(self) -> Pool:
+        return replace(self, solved=[*self.solved], near=([*self.near[0]], [*self.near[1]]))
+
+    def add(self, new: Member) -> None:
+        """It takes the place of any like it that are worse."""
+        members = self.solved if new.solved else self.near[new.slope]
+        if len(members) == self.capacity and new.merit >= members[-1].merit:
+            return
+        alike = self._alike(new, members) if members else []
+        if all(new.merit < x.merit for x in itertools.compress(members, alike)):
+            others = [x for x, like in zip(members, alike, strict=True) if not like]
+            members[:] = sorted([*others, new], key=lambda x: x.merit)[: self.capacity]
+
+    def _alike(self, new: Member, members: list[Member]) -> list[bool]:
+        """One long valley would fill the pool. Its points are told by their signs."""
+        points = np.array([x.point for x in members])
+        gaps = np.abs(points - new.point).max(axis=1)
+        if self.isolated and new.solved:
+            return list(gaps < 1e-4)
+        same_signs = (points * new.point >= 0).all(axis=1)
+        return list(gaps < np.where(same_signs, 0.6, 0.15) * np.abs(new.point).mean())
+
+    def bar(self) -> float:
+        """The merit that a solution must beat."""
+        return self.solved[-1].merit if len(self.solved) == self.capacity else math.inf
+
+    def parent(self, random: np.random.Generator) -> Member | None:
+        """Seven starts in ten have one, and the better members more often."""
+        count, near = len(self.solved), self.near[random.integers(2)]
+        members = self.solved if random.random() < count / (count + 4) else near or self.solved
+        if not members or random.random() > 0.7:
+            return None
+        return members[int(len(members) * random.random() ** 2)]
+
+    def standing(self) -> float:
+        """A figure that falls while the search makes progress."""
+        leaders = self.solved[:5] or self.near[0][:2] + self.near[1][:2]
+        logarithms = sum(math.log(x.merit + 1e-30) - 100 for x in leaders)
+        return logarithms + 1000 * (not self.solved)
 
 
-def wander(function: Function, points: Any, strides: Any, iterations: int) -> Any:
-    """Newton steps of bounded length. Unlike a descent, they leave a local minimum again."""
-    points, active = points.copy(), np.arange(len(points))
-    for _ in range(iterations):
-        values = function(points[active])
-        cost = np.linalg.norm(values, axis=1)
-        going = (cost > 1e-6) & (cost < 1e15)
-        active, values = active[going], values[going]
-        if not len(active):
-            break
-        matrices = np.nan_to_num(jacobians(function, points[active]))
-        steps = (np.linalg.pinv(matrices, 1e-10) @ values[:, :, None])[:, :, 0]
-        reach = strides[active] * (1 + np.linalg.norm(points[active], axis=1))
-        points[active] -= steps * np.minimum(1, reach / np.linalg.norm(steps, axis=1))[:, None]
-    return points
+def descend(model: Model, point: Array, slope: int, weight: float, bar: float) -> Member | None:
+    """Minimise equations and weighted error together, with ever less weight, and at last none.
+
+    The least sum of squares bounds the error of the solutions nearby from below, so a start is
+    dropped as soon as it cannot beat `bar`.
+    """
+    guided, bare, ends, scale = model.slopes[slope]
+
+    def goal() -> float:
+        error = min(bar / model.handicap(point), 1e100)
+        return (error * weight * scale) ** 2 + model.slack**2
+
+    for stage in range(STAGES if weight else 0):
+        hoped = goal() * (1 if stage else 10)  # the entries may yet shrink
+        if not kernel.minimise(guided, ends, weight, point, STEPS, hoped) < goal():
+            return None
+        weight /= FALL
+    before = point.copy()
+    cost = kernel.minimise(bare, ends, 0.0, point, 100, 1e-20 + model.slack**2)
+    error, miss = np.sqrt(kernel.values_at(model.merits, point)).tolist()
+    if miss < SOLVED + model.slack and (cost < 1e-18 or model.slack) and math.isfinite(error):
+        return Member(error * model.handicap(point), point, True, slope, error, weight > 0)
+    left = kernel.minimise(guided, ends, 1e-3, before, 0, 0.0)
+    return Member(left, before, False, slope) if math.isfinite(left) else None
 
 
-def least_squares(function: Function, points: Any, iterations: int) -> Any:
-    """Levenberg-Marquardt on every row."""
-    points, values = points.copy(), function(points)
-    damping, active = np.full(len(points), 1e-2), np.arange(len(points))
-    for _ in range(iterations):
-        cost = np.linalg.norm(values[active], axis=1)
-        going = (cost > 1e-14) & (cost < 1e12) & (damping[active] < 1e9)
-        active, cost = active[going], cost[going]
-        if not len(active):
-            break
-        left, singular, right = np.linalg.svd(
-            np.nan_to_num(jacobians(function, points[active])), full_matrices=False
-        )
-        gains = singular / (singular**2 + (damping[active] * cost**2)[:, None] + 1e-18)
-        along = gains * np.einsum("nij,ni->nj", left.conj(), values[active])
-        trial = points[active] - np.einsum("nji,nj->ni", right.conj(), along)
-        trial_values = function(trial)
-        better = np.linalg.norm(trial_values, axis=1) < cost
-        points[active[better]], values[active[better]] = trial[better], trial_values[better]
-        damping[active] *= np.where(better, 1 / 3, 8)
-    return points
+def search_batch(
+    model: Model, pool: Pool, batch: int, seed: Sequence[int], count: int, deadline: float
+) -> list[Member | None]:
+    """What came of each start. Later ones build on earlier ones, in a copy of the pool."""
+    pool = pool.copy()
+    random, found = np.random.default_rng([*seed, batch]), list[Member | None]()
+    while len(found) < count and time.time() < deadline:
+        parent, weight = pool.parent(random), moves.log_uniform(random, *WEIGHTS)
+        if parent is None:
+            point, slope = moves.fresh(model.layout, random), int(random.random() < 0.4)
+            if random.random() < (0.5 if model.isolated else 0.2):
+                # The error would keep a start from large solutions.
+                (_, bare, ends, _), weight = model.slopes[slope], 0.0
+                steps = 0 if random.random() < 0.2 else WANDERING
+                kernel.wander(bare, ends, point, steps, random.uniform(0.15, 0.7))
+        else:
+            point = moves.changed(model.layout, parent.point, random)
+            slope = parent.slope ^ (parent.solved and random.random() < 0.15)
+            weight *= not model.isolated or random.random() < 0.7
+        found.append(member := descend(model, point, slope, weight, pool.bar()))
+        if member is not None:
+            pool.add(member)
+    return found
 
 
-def has_free_parameters(function: Function, size: int) -> bool:
-    points = np.random.default_rng(0).normal(1 / size, 0.3, (3, size))
-    with np.errstate(all="ignore"):
-        matrices = np.nan_to_num(jacobians(function, points))
-    rows = matrices / (np.linalg.norm(matrices, axis=2, keepdims=True) + 1e-3)
-    return bool(np.linalg.matrix_rank(rows, tol=1e-8).max() < size)
+class Search:
+    """`run` may be interrupted at any time: `found` and `tried` then hold what was done."""
 
+    def __init__(
+        self, model: Model, seed: int, keep: int, guesses: Sequence[Array], with_strays: bool
+    ) -> None:
+        self.model, self.guesses, self.tried = model, guesses, 0
+        self.strays: list[Array] = []  # solutions that the error has not drawn to its minima
+        self._most_strays = POOL * (with_strays and not model.isolated)
+        # A search that resumes must not repeat the starts of the one before it.
+        self._seed = [seed, zlib.crc32(np.round(guesses, 6).tobytes())]
+        self._archive = Pool(max(POOL, 2 * keep), model.isolated)
+        self._pool = Pool(POOL, model.isolated)
+        self._born = self._improved = self._batches = 0
+        self._standing = math.inf
 
-class Task(NamedTuple):
-    """A problem in real variables."""
+    @property
+    def found(self) -> list[Member]:
+        """The best solutions of all pools."""
+        return self._archive.solved
 
-    problem: Problem
-    coordinates: Coordinates
-    tolerance: float
+    @property
+    def is_full(self) -> bool:
+        """Whether there may have been more solutions than are kept."""
+        return self._archive.bar() < math.inf
 
-    def functions(self) -> tuple[Function, Function, Function]:
-        """The conditions, the error terms and the walls."""
-        variables = self.coordinates.variables
-        walls = numpy_function(self.coordinates.walls, variables)
-        return (
-            scaled_residuals(self.problem.system, variables),
-            scaled_residuals(self.problem.error_system, variables, leading_only=True),
-            lambda points: np.reshape(walls(*points.T), (-1, len(points))).T,
-        )
+    def run(
+        self, starts: float, seconds: float, executor: Executor | None, done: Callable[[], bool]
+    ) -> None:
+        """Every guess is tried, and counts as a start. `done` is asked after each batch."""
+        begun = time.time()
+        for guess in self.guesses:
+            for slope, weight in ((0, 0.0), (0, WEIGHTS[0]), (1, WEIGHTS[0]), (1, 0.03)):
+                self._take(descend(self.model, guess.copy(), slope, weight, math.inf))
+            self.tried += 1
+        with closing(self._run_batches(starts, begun + seconds, executor)) as batches:
+            for percent in tracked(range(1, 101), "Search"):
+                while max(self.tried / starts, (time.time() - begun) / seconds) < percent / 100:
+                    if done() or next(batches, None) is None:
+                        return
 
-    def landscape(self) -> Landscape:
-        conditions, errors, walls = self.functions()
+    def _run_batches(
+        self, starts: float, deadline: float, executor: Executor | None
+    ) -> Generator[int, None, None]:
+        while self.tried < starts:
+            self._renew()
+            # Early rounds are short, so that a small search too builds on what it finds.
+            count = min(1 + (self.tried - self._born) // (4 * BATCH), 8)
+            left = [starts - self.tried - n * BATCH for n in range(count)]
+            pool = self._pool.copy()
+            jobs = [
+                (self.model, pool, self._batches + n, self._seed, int(min(x, BATCH)), deadline)
+                for n, x in enumerate(left)
+                if x > 0
+            ]
+            self._batches += len(jobs)
+            futures: list[Future[list[Member | None]]] = []
+            try:
+                futures += [executor.submit(search_batch, *job) for job in jobs] if executor else []
+                for n, job in enumerate(jobs):
+                    for member in futures[n].result() if futures else search_batch(*job):
+                        self._take(member)
+                        self.tried += 1
+                    yield self.tried
+            finally:
+                for future in futures:
+                    future.cancel()
 
-        def rows(function: Function, point: Any) -> tuple[Any, Any]:
-            values = function(point[None])[0]
-            if not len(values):
-                return values, np.zeros((0, len(point)))
-            return values, jacobians(function, point[None])[0]
+    def _take(self, member: Member | None) -> None:
+        if member is not None:
+            self._pool.add(member)
+            if member.solved:
+                self._archive.add(member)
+                if not member.guided and len(self.strays) < self._most_strays:
+                    self.strays.append(member.point)
 
-        def squared_error(point: Any) -> tuple[Any, Any]:
-            values, matrix = rows(errors, point)
-            return np.array([values @ values]), 2 * (values @ matrix)[None]
-
-        return Landscape(
-            partial(rows, conditions), partial(rows, walls), squared_error, self.tolerance
-        )
-
-
-def search_batch(task: Task, seed: int, batch: int, count: int) -> list[tuple[float, Any]]:
-    """Error norms and points. They depend on the arguments alone, wherever this runs."""
-    equations, errors, walls = task.functions()
-    imaginary = np.array(task.coordinates.imaginary)
-    random, size = np.random.default_rng([seed, batch]), len(imaginary)
-    spread = np.exp(random.uniform(math.log(0.1), math.log(2), (count, 1)))
-    points = np.where(imaginary, 0.5, 1) * spread * random.normal(size=(count, size))
-    points += ~imaginary * 2 / len(task.problem.method.flows or "A")
-
-    def conditions(points: Any) -> Any:
-        return np.hstack([equations(points), np.minimum(walls(points), 0)])
-
-    def penalised(weight: float, points: Any) -> Any:
-        return np.hstack([conditions(points), weight * errors(points)])
-
-    def is_solved(points: Any) -> Any:
-        return np.linalg.norm(conditions(points), axis=1) < task.tolerance
-
-    with np.errstate(all="ignore"):
-        points = wander(conditions, points, random.uniform(0.2, 0.8, count), 200)
-        points = least_squares(conditions, points, 60)
-        points = points[is_solved(points)]
-        if len(points) and has_free_parameters(equations, size):
-            moved = points
-            for weight in ERROR_WEIGHTS:
-                moved = least_squares(partial(penalised, weight), moved, 60)
-            moved = least_squares(conditions, moved, 60)
-            # The weighted error may pull a point off the solutions for good.
-            points = np.where(is_solved(moved)[:, None], moved, points)
-        norms = np.linalg.norm(errors(points), axis=1).tolist() if len(points) else []
-    return list(zip(norms, points, strict=True))
-
-
-def distinct(found: list[tuple[float, Any]], radius: float) -> list[Any]:
-    points: list[Any] = []
-    for _, point in sorted(found, key=lambda pair: pair[0]):
-        if not points or np.abs(np.array(points) - point).max(axis=1).min() > radius:
-            points.append(point)
-    return points
+    def _renew(self) -> None:
+        """A pool that has stood still for half of its life gives way to an empty one."""
+        if (standing := self._pool.standing()) < self._standing - 0.05:
+            self._standing, self._improved = standing, self.tried
+        elif self.tried - self._improved > max(PATIENCE, self._improved - self._born):
+            self._pool, self._standing = Pool(POOL, self.model.isolated), math.inf
+            self._born = self._improved = self.tried

@@ -42,6 +42,11 @@ class Coordinates:
         self.imaginary.append(imaginary)
         return self.variables[-1]
 
+    def real(self, expr: sp.Expr) -> sp.Expr:
+        """The real part of an expression in the unknowns."""
+        value = expr.xreplace(self.rule)
+        return sp.re(value) if value.has(sp.I) else value
+
     def values(self, point: Sequence[sp.Expr]) -> list[sp.Expr]:
         """The unknowns at these coordinates."""
         place = dict(zip(self.variables, point, strict=True))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algebra.lyndon import commutator, expander
+from ...algebra.lyndon import bracketing, commutator, expander
 from ...algebra.truncation import Level, code_of
 from ...errors import WordSeriesError, brief
 from ...scalars.floating import evaluate
@@ -29,6 +29,7 @@ OMELYAN_BRACKETS = {
     5: "AAAAB AABAB BAAAB",
     7: "AAAAAAB AABAAAB ABAAAAB BAAAAAB AABABAB ABAABAB ABBAAAB BABAAAB BAAABAB",
 }
+ON_MATRICES = ("spectral", "eigenvalue")
 MATRIX_SIZE, MATRIX_SAMPLES = 64, 24
 
 
@@ -44,21 +45,54 @@ def error_size(
     effective = effective or measure == "eigenvalue"
     theory = Theory.of_parts(judge.method.parts, problem)
     verdict = judge.verdicts(problem, effective)[-1]
-    length, forms = verdict.order, theory.forms(verdict.order)
+    length = verdict.order
     found = {w: complex(evaluate(judge.ring.to_expr(x), 53)) for w, x in verdict.residuals.items()}
+    words, matrix = _least_error(theory, length, measure, effective, epsilon or 1)
+    error = matrix @ np.array([found[w] for w in words])
+    if measure in ON_MATRICES:
+        return length - 1, _on_random_matrices(theory, length, error, measure, epsilon or 1)
+    scale = math.factorial(length) if measure == "lyndon" else 1
+    return length - 1, scale * float(np.linalg.norm(error))
+
+
+def error_terms(theory: Theory, length: int, measure: str, effective: bool) -> Array:
+    """Takes the residuals of this length to numbers whose 2-norm is the measure.
+
+    On random matrices it is the root of the mean square of the entries, or of the eigenvalues'
+    shifts: a smooth stand-in for the measure.
+    """
+    _, matrix = _least_error(theory, length, measure, effective, 1)
+    if measure not in ON_MATRICES:
+        return matrix * (math.factorial(length) if measure == "lyndon" else 1)
+    _refuse_drift_and_kick(theory, measure)
+    forms, gram = theory.forms(length), np.zeros((len(matrix),) * 2)
+    check_size(len(forms) * MATRIX_SIZE**2, "matrix entries")
+    for parts in _random_parts(len(theory.letters)):
+        vectors = np.linalg.eigh(parts.sum(axis=0))[1]
+        turned = {code_of(n): vectors.conj().T @ x @ vectors for n, x in enumerate(parts)}
+        bracket = bracketing(turned.__getitem__, lambda x, y: x @ y - y @ x)
+        matrices = map(bracket, forms)
+        rows = np.array([x.ravel() if measure == "spectral" else x.diagonal() for x in matrices])
+        gram += (rows.conj() @ rows.T).real / (MATRIX_SAMPLES * MATRIX_SIZE)
+    squares, axes = np.linalg.eigh(gram)
+    brackets = _matrix(list(forms.values()), list(map(expander(ring_of()), forms)))
+    return np.asarray((axes * np.sqrt(squares.clip(0))).T @ np.linalg.solve(brackets, matrix))
+
+
+def _least_error(
+    theory: Theory, length: int, measure: str, effective: bool, epsilon: float
+) -> tuple[list[str], Array]:
+    """The words of the residuals, and the matrix that takes those to the error's coordinates."""
+    forms = theory.forms(length)
     if measure == "omelyan":
         labels, to_residuals = omelyan_basis(theory, length)
     else:
         labels, to_residuals = list(forms), np.eye(len(forms))
-    weights = np.array([(epsilon or 1) ** word.count(B) for word in labels])
+    weights = np.array([epsilon ** word.count(B) for word in labels])
     kept = conjugation(theory, length).remaining if effective else {w: {w: 1} for w in forms}
     # The least error that the processor can leave; without one, the system is square.
     system = _matrix(list(kept.values()), [{w: 1} for w in forms]) @ to_residuals / weights
-    error = np.linalg.pinv(system, rcond=0) @ np.array([found[w] for w in kept])
-    if measure in ("spectral", "eigenvalue"):
-        return length - 1, _on_random_matrices(theory, length, error, measure, epsilon or 1)
-    scale = math.factorial(length) if measure == "lyndon" else 1
-    return length - 1, scale * float(np.linalg.norm(error))
+    return list(kept), np.linalg.pinv(system, rcond=0)
 
 
 def _checked_epsilon(epsilon: Any) -> float:
@@ -106,11 +140,7 @@ def _on_random_matrices(
     theory: Theory, length: int, residuals: Array, measure: str, epsilon: float
 ) -> float:
     """The geometric mean of the error's norm, or of the largest shift of an eigenvalue."""
-    if theory.rkn:
-        raise WordSeriesError(
-            f'The measure "{measure}" is taken on random matrices, which are no drift and kick. '
-            'Leave out problem="rkn".'
-        )
+    _refuse_drift_and_kick(theory, measure)
     count, forms, expansion = len(theory.letters), theory.forms(length), expander(ring_of())
     check_size(count**length * 100, "steps")
     brackets: list[Mapping[str, Any]] = [expansion(word) for word in forms]
@@ -129,6 +159,14 @@ def _on_random_matrices(
             size = np.abs((vectors.conj() * (matrix @ vectors)).sum(axis=0)).max()
         logarithms.append(math.log(size))
     return math.exp(sum(logarithms) / len(logarithms))
+
+
+def _refuse_drift_and_kick(theory: Theory, measure: str) -> None:
+    if theory.rkn:
+        raise WordSeriesError(
+            f'The measure "{measure}" is taken on random matrices, which are no drift and kick. '
+            'Leave out problem="rkn".'
+        )
 
 
 @lru_cache(maxsize=2)

@@ -53,14 +53,33 @@ class Problem:
         return Conditions(theory, kinds, required_forms(theory, self.orders, symmetric)), flows
 
     @cached_property
+    def error_order(self) -> int:
+        """The length of the words of the leading error."""
+        return self.orders[-1] + 1 + (is_palindrome(self._stepper.flows) and self.orders[-1] % 2)
+
+    @cached_property
     def error_system(self) -> System:
         """The residuals that make up the error norm."""
+        return self.errors_of_order(self.error_order)
+
+    def errors_of_order(self, order: int) -> System:
         theory, kinds, flows = self._as_splitting()
-        step = 2 if is_palindrome(flows) else 1
-        order = self.orders[-1] + 1 + (step == 2 and self.orders[-1] % 2)
         if self.effective:
+            step = 2 if order % 2 and is_palindrome(flows) else 1
             return EffectiveConditions(theory, kinds, range(1, order + 1, step)), flows
         return Conditions(theory, kinds, theory.forms(order)), flows
+
+    @cached_property
+    def graded_error_system(self) -> System | None:
+        """For a composition of a known symmetric method: the far fewer residuals in its terms."""
+        steps = self.method.steps
+        if steps is None or steps.alternates or (steps.base and steps.base.free_symbols):
+            return None
+        if self.effective or self._as_composition() is None:
+            return None
+        theory = Theory.of_composition(self.error_order, self._base_order(steps), False)
+        kinds, forms = basic_steps(theory, len(steps.gamma), False), theory.forms(self.error_order)
+        return (Conditions(theory, kinds, forms), self.system[1]) if forms else None
 
     def _as_splitting(self) -> tuple[Theory, list[Kind], list[Flow]]:
         flows = self._stepper.flows
