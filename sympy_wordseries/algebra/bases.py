@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
 from typing import cast
 
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ..progress import tracked
 from ..scalars.base import Ring, add_up
+from ..scalars.exact import ExactRing
 from ..scalars.numbers import Scalar
-from ..scalars.rings import ring_of
 from ..settings import check_size
 from .lyndon import commutator, lyndon_codes
 from .truncation import Level, code_of
@@ -23,32 +24,55 @@ Bracket = str | tuple["Bracket", "Bracket"]  # the code of a letter, or a commut
 
 def expanded(ring: Ring, terms: Iterable[tuple[Bracket, Scalar]]) -> Level:
     """A sum of brackets as a sum of words. Those with the same short factor share a commutator."""
-    integers = ring_of()
+    pairs = list(terms)
+    rationals = [(bracket, fmpq(x)) for bracket, x in pairs if isinstance(x, (int, fmpq))]
+    if len(rationals) < len(pairs) or not isinstance(ring, ExactRing):
+        return _by_horner(pairs, lambda xs: ring.merge([commutator(ring, *x) for x in xs]))
+    scale = math.lcm(*(int(x.q) for _, x in rationals))
+    words = _by_horner([(bracket, int(x * scale)) for bracket, x in rationals], _of_integers)
+    return {word: fmpq(cast(int, x), scale) for word, x in words.items()}
+
+
+def _by_horner(
+    terms: Iterable[tuple[Bracket, Scalar]], added: Callable[[Iterable[tuple[Level, Level]]], Level]
+) -> Level:
+    """`added` gives the sum of the commutators of pairs."""
 
     @cache
     def words(bracket: Bracket) -> Level:
-        return (
-            {bracket: 1} if isinstance(bracket, str) else commutator(integers, *map(words, bracket))
-        )
+        if isinstance(bracket, str):
+            return {bracket: 1}
+        return _of_integers([(words(bracket[0]), words(bracket[1]))])
 
     @cache
     def size(bracket: Bracket) -> int:
         return 1 if isinstance(bracket, str) else sum(map(size, bracket))
 
     def total(pairs: Iterable[tuple[Bracket, Scalar]]) -> Level:
-        parts, by_factor = [], defaultdict[Bracket, list[tuple[Bracket, Scalar]]](list)
+        letters, by_factor = [], defaultdict[Bracket, list[tuple[Bracket, Scalar]]](list)
         for bracket, x in pairs:
             if isinstance(bracket, str):
-                parts.append({bracket: x})
+                letters.append({bracket: x})
             elif size(bracket[0]) < size(bracket[1]):
                 by_factor[bracket[0]].append((bracket[1], x))
             else:
                 by_factor[bracket[1]].append((bracket[0], -x))
-        for factor in tracked(by_factor, "Commutators"):
-            parts.append(commutator(ring, words(factor), total(by_factor[factor])))
-        return ring.merge(parts)
+        factors = tracked(by_factor, "Commutators")
+        longer = added((words(x), total(by_factor[x])) for x in factors)
+        return longer | add_up(letters)
 
     return total(terms)
+
+
+def _of_integers(pairs: Iterable[tuple[Level, Level]]) -> Level:
+    """Integers need no tidying, and so are added in place."""
+    sums = defaultdict[str, Scalar](int)
+    for left, right in pairs:
+        for u, x in left.items():
+            for v, y in right.items():
+                sums[u + v] += (product := x * y)
+                sums[v + u] -= product
+    return {word: x for word, x in sums.items() if x}
 
 
 class HallBasis:
