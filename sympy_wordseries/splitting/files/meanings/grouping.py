@@ -39,7 +39,7 @@ def finish(table: Table, sheet: Sheet, tables: list[Table], text: Text) -> None:
     table.set_options(sheet.options)
     top = table.line - table.every_list[0].is_column
     table.title = _title(table, sheet, len(tables) > 1) or _remark_above(top, text)
-    lines = [x.line for x in [*table.every_list, *table.sources]]
+    lines = [x.line for x in table.every_list] + [x.line for x in table.sources]
     table.notes += dict.fromkeys(x for n, x in sheet.notes if min(lines) <= n <= max(lines))
     table.notes += omissions(table, sheet, tables, text)
     if sheet.pre is not None:
