@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from .arithmetic import Arithmetic
 from .numbers import digits_of, to_float, to_rational
 from .polynomials import Term, assemble, without_collection
+from .rational_angles import independent_cosines
 from .seeds import ALGEBRAIC, EXPONENTIAL, FREE, ROOT_OF_UNITY
 
 
@@ -94,10 +95,19 @@ def _without_hidden_zeros(total: sp.Expr, is_zero: Callable[[Any], bool]) -> sp.
         *(
             unit * part * rest
             for rest, number in numbers.items()
-            for unit, part in zip((1, sp.I), number.as_real_imag(), strict=True)
-            if not is_zero(part)
+            for unit, part in zip((1, sp.I), _parts(number), strict=True)
+            if part != 0 and not is_zero(part)
         )
     )
+
+
+@lru_cache(maxsize=4096)
+def _parts(number: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Term by term, for a long result has the same few sines in all its coefficients."""
+    terms = [x.as_coeff_Mul() for x in sp.Add.make_args(number)]
+    if len(terms) == 1 and terms[0][0] == 1:
+        return number.as_real_imag()
+    return tuple(independent_cosines(sp.Add(*(c * _parts(x)[n] for c, x in terms))) for n in (0, 1))
 
 
 def _is_prime_radical(seed: Any) -> bool:

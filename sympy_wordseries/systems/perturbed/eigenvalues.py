@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ import sympy as sp
 from ...errors import WordSeriesError, brief
 from ...scalars.deciding import has_real_constants, is_zero
 from ...scalars.floating import context_with, evaluate
+from ...scalars.rational_angles import cosine_roots, with_half_angles
 from ...scalars.rings import canonical
 from ...scalars.surds import denested, radicands
 from .regimes import Regime
@@ -54,7 +56,7 @@ class Eigenvalues:
         else:
             even, rest = _even_part(_characteristic(matrix))
             signed = [(-1) ** n * x for n, x in enumerate(even[::2])]
-            self.squares = _roots(signed, variables, bits)
+            self.squares = list(map(with_half_angles, _roots(signed, variables, bits)))
             self.roots = _roots(rest, variables, bits)  # the other eigenvalues
             own = set(radicands(*self.roots)) - set(radicands(*rest))
             self.wanted = [*self.squares, *(-x for x in radicands(*self.roots) if x in own)]
@@ -183,11 +185,20 @@ def _roots(coefficients: list[Any], variables: Sequence[Any], bits: int | None) 
     roots = list(sp.roots(polynomial, cubics=False, quartics=False))
     if len(roots) == polynomial.degree():
         return roots
-    is_rational = polynomial.domain.is_QQ or polynomial.domain.is_ZZ
-    if is_rational and polynomial.degree() - len(roots) <= MAX_EXACT_DEGREE:
-        cubic = max((x for x, _ in polynomial.factor_list()[1]), key=sp.Poly.degree)
-        return [*sp.roots(polynomial.quo(cubic)), *_roots_of_cubic(cubic.monic())]
-    raise _too_hard(variables, f"the roots of {brief(polynomial.as_expr(sp.Symbol('x')))}")
+    roots, hard = [], []
+    for factor, _ in polynomial.factor_list()[1]:
+        found = cosine_roots(factor) if factor.degree() > 2 else None
+        found = found or list(sp.roots(factor, cubics=False, quartics=False))
+        if len(found) == factor.degree():
+            roots += found
+        else:
+            hard.append(factor)
+    if not hard:
+        return roots
+    rest = math.prod(hard).monic()
+    if rest.degree() == MAX_EXACT_DEGREE and all(x.is_Rational for x in rest.all_coeffs()):
+        return roots + _roots_of_cubic(rest.retract())
+    raise _too_hard(variables, f"the roots of {brief(rest.as_expr(sp.Symbol('x')))}")
 
 
 def _roots_of_cubic(cubic: sp.Poly) -> list[Any]:
