@@ -1,7 +1,7 @@
 """The modal space of a polynomial system with floats, where every step is rounded.
 
 Exact arithmetic would lengthen the coefficients with each bracket. It is the same Lie algebra over
-`scalars.fixed_point`, in the modal variables alone, so the gauge's steps do not tell the two apart.
+`scalars.fixed`, in the modal variables alone, so the gauge's steps do not tell the two apart.
 """
 
 from __future__ import annotations
@@ -16,8 +16,10 @@ from flint import fmpz
 
 from ...oscillatory.spectrum import Vector
 from ...progress import tracked
-from ...scalars.fixed_crossing import Crossing, Substitution, has_fixed_form
-from ...scalars.fixed_point import Fixed, FixedRing, Monomial
+from ...scalars.fixed.crossing import Crossing, has_fixed_form
+from ...scalars.fixed.polynomials import Fixed, Monomial, Row, exact_sum, from_rows, in_batches
+from ...scalars.fixed.ring import FixedRing
+from ...scalars.fixed.substitution import Substitution
 from ...scalars.numbers import Scalar
 from ..kinds import Exprs
 from ..realisations import Element, Fields, Hamiltonians
@@ -155,7 +157,7 @@ class FloatHomological:
         self._waves = [[(j, k) for j, k in enumerate(wave) if k] for wave in waves]
 
     def homological(self, element: Element, grade: int) -> tuple[Element, Element]:
-        pairs = [self._solved(x, place, grade) for place, x in enumerate(element)]  # type: ignore[arg-type]
+        pairs = [self._solved(x, place, grade) for place, x in enumerate(element)]
         return self.total([tuple(x for x, _ in pairs)]), self.total([tuple(x for _, x in pairs)])
 
     def _mode(self, monomial: Monomial, start: Sequence[int]) -> Vector:
@@ -171,30 +173,36 @@ class FloatHomological:
             real, imag = real + k * x, imag + k * y
         return real, imag
 
-    def _solved(self, x: Fixed, place: int, grade: int) -> tuple[Fixed, Fixed]:
+    def _solved(self, x: Any, place: int, grade: int) -> tuple[Fixed, Fixed]:
         """A field's component along z counts less the mode of z itself."""
         own = {} if self._is_hamiltonian else dict(self._waves[place])
         start = [-own.get(j, 0) for j in range(len(self._rates))]
-        kept: list[dict[Monomial, Any]] = [{}, {}]
-        quotients: list[dict[Monomial, Any]] = [{}, {}]
-        smallest, reliable = math.inf, self._ring.precision + self._ring.guard
-        for monomial, a, b in x.terms("Divisors"):
-            if self.is_kept(mode := self._mode(monomial, start)):
-                kept[0][monomial], kept[1][monomial] = a, b
-                continue
-            self.divided.add(mode)
-            c, d = self._divisor(mode)
+        kept, generator = [], []
+        for batch in in_batches(x.terms("Divisors")):
+            removed = []
+            for row in batch:
+                if self.is_kept(mode := self._mode(row[0], start)):
+                    kept.append(row)
+                else:
+                    self.divided.add(mode)
+                    removed.append((row, self._divisor(mode)))
+            if removed:
+                self._make_room(min(max(map(abs, y)) for _, y in removed).bit_length(), grade)
+                generator.append((self._quotients(removed, x.exponent), None))
+        if not generator:
+            return self._ring.zero, self._ring.zero
+        real, imag = from_rows(self._ring.context, kept)
+        return Fixed(x.real - real, x.imag - imag, x.exponent), exact_sum(generator)
+
+    def _quotients(self, terms: list[tuple[Row, tuple[int, int]]], exponent: int) -> Fixed:
+        real, imag = dict[Monomial, Any](), dict[Monomial, Any]()
+        reliable = self._ring.precision + self._ring.guard
+        for (monomial, a, b), (c, d) in terms:
             norm = fmpz(c * c + d * d)
-            smallest = min(smallest, norm.bit_length() // 2)
-            for part, u, v in ((quotients[0], a * c, b * d), (quotients[1], b * c, -a * d)):
+            for part, u, v in ((real, a * c, b * d), (imag, b * c, -a * d)):
                 if abs(value := u + v) > abs(u) >> reliable:
                     part[monomial] = value * self._scale, norm
-        if smallest == math.inf:
-            return self._ring.zero, self._ring.zero
-        self._make_room(int(smallest), grade)
-        real, imag = map(self._ring.context.from_dict, kept)
-        generator = self._ring.from_ratios(quotients, x.exponent)
-        return Fixed(x.real - real, x.imag - imag, x.exponent), generator
+        return self._ring.from_ratios([real, imag], exponent)
 
     def _make_room(self, divisor_bits: int, grade: int) -> None:
         """Terms in the powers of a small divisor may cancel, so each power gets its own bits."""

@@ -15,7 +15,8 @@ from flint import fmpq, fmpq_mpoly
 from ...oscillatory.gauge import Graded
 from ...scalars.calculus import substitution
 from ...scalars.exact import ExactRing
-from ...scalars.fixed_point import Fixed, FixedRing, from_rows, larger_terms
+from ...scalars.fixed.polynomials import Fixed, from_rows, larger_terms
+from ...scalars.fixed.ring import FixedRing
 from ...scalars.numbers import Scalar
 from ...scalars.quotient import Quotient
 

@@ -1,0 +1,78 @@
+"""Rounded polynomials in other variables, without what rounding leaves of terms that cancel."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from ...progress import tracked
+from ..numbers import Scalar
+from .crossing import Crossing, rearrangement
+from .polynomials import Fixed, Monomial, RunningSum, above, add_product, selected
+
+BOUND_BITS = 8  # a bound on the noise need not be accurate
+Factors = tuple[int, ...]  # the variables of a monomial, each as often as it occurs
+
+
+class Substitution:
+    """Some symbols of `source` become their `images` in `target`, and the others stay."""
+
+    def __init__(self, source: Crossing, images: Mapping[Any, Scalar], target: Crossing) -> None:
+        self._ring = target.ring
+        self._images = {source.symbols.index(x): target.rounded(y) for x, y in images.items()}
+        self._bounds = {n: self._rough(x.majorant) for n, x in self._images.items()}
+        staying = [None if x in images else x for x in source.symbols]
+        self._rest = rearrangement(staying, target.symbols)
+
+    def _rough(self, bound: Fixed) -> Fixed:
+        return self._ring.rounded(bound, BOUND_BITS)
+
+    def __call__(self, x: Fixed, bound: Fixed, bits: int) -> tuple[Fixed, Fixed]:
+        """The image of x and of its `bound`, the sizes of the terms that made each coefficient.
+
+        Coefficients that are at most 2**-bits of their bound are noise, and dropped from both.
+        """
+        if not x:
+            return self._ring.zero, self._ring.zero
+        bound = self._exactly(self._rough(bound), self._bounds)
+        x, left = above(self._exactly(x, self._images), bound, bits)
+        sizes = selected(bound.real, left, bound.real, bound.real.coeffs())
+        return self._ring.rounded(x), Fixed(sizes, bound.imag, bound.exponent)
+
+    def _exactly(self, x: Fixed, images: Mapping[int, Fixed]) -> Fixed:
+        """By Horner's rule: all monomials that start alike share the product with that start."""
+        groups = self._by_factors(x)
+        exponents = {word: sum(images[n].exponent for n in word) for word in groups}
+        lowest, context, zero = min(exponents.values()), self._ring.context, self._ring.zero.real
+        path: list[int] = []
+        sums = [(RunningSum(zero), RunningSum(zero))]  # for the start of the path, and each step
+
+        def step_back() -> None:
+            (a, b), image = (part.value() for part in sums.pop()), images[path.pop()]
+            add_product(*sums[-1], (a, b), (image.real, image.imag))
+
+        for word in tracked(sorted(groups), "Coordinates"):
+            while tuple(path) != word[: len(path)]:
+                step_back()
+            for n in word[len(path) :]:
+                path.append(n)
+                sums.append((RunningSum(zero), RunningSum(zero)))
+            for total, terms in zip(sums[-1], groups.pop(word), strict=True):
+                if terms:  # the images count as integers, so their exponents go in here
+                    total.add(context.from_dict(terms) * (1 << exponents[word] - lowest))
+        while path:
+            step_back()
+        return Fixed(sums[0][0].value(), sums[0][1].value(), x.exponent + lowest)
+
+    def _by_factors(self, x: Fixed) -> dict[Factors, tuple[dict[Monomial, Any], ...]]:
+        """For each monomial in what is replaced, the two parts of its coefficient."""
+        groups: dict[Factors, tuple[dict[Monomial, Any], ...]] = defaultdict(lambda: ({}, {}))
+        for monomial, *parts in x.terms("Coordinates"):
+            used = (n for n in itertools.compress(itertools.count(), monomial) if n in self._images)
+            word, rest = tuple(n for n in used for _ in range(monomial[n])), self._rest(monomial)
+            for terms, c in zip(groups[word], parts, strict=True):
+                if c:
+                    terms[rest] = c
+        return groups
