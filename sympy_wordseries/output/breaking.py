@@ -17,6 +17,7 @@ RELUCTANT_BREAK = r"\penalty3000 "  # inside a product
 INNER_BREAK = r"\penalty300 "  # before a sign in brackets
 GROUP_BREAK = r"\penalty100 "  # between terms of one order
 _TOKEN = re.compile(r"\\[A-Za-z]+ ?|\\.|[0-9]{1,20}|.", re.DOTALL)
+_OPERATOR = re.compile(r"\\(?:partial|sum|int|frac\{d)")  # it acts on what follows
 _TAKES_ARGUMENT = re.compile(
     r"[_^]|\\(?:math[a-z]+|text|operatorname|(?:wide)?(?:hat|tilde)|bar|d?dot|vec|overline) ?"
 )
@@ -114,12 +115,48 @@ def _loosened(nodes: list[Node]) -> str:
     return "".join(pieces)
 
 
+def _factors(side: Node) -> list[list[Node]]:
+    """One side of a fraction, cut before and after each of its brackets. A sum gets brackets."""
+    nodes = side.children or []
+    if any(x.opening in ("+", "-") for x in nodes) or _OPERATOR.search(str(side)):
+        return [[Node(r"\left(", nodes, r"\right)")]]
+    factors: list[list[Node]] = [[]]
+    for node, following in zip(nodes, [*nodes[1:], Node("")], strict=False):
+        is_gap = node.opening == " " and following.opening not in ("^", "_")
+        if is_gap and factors[-1] and any(map(_is_bracket, [factors[-1][0], following])):
+            factors.append([])
+        else:
+            factors[-1].append(node)
+    return factors
+
+
+def _is_bracket(node: Node) -> bool:
+    return node.opening.startswith(r"\left")
+
+
 def _fraction(above: Node, below: Node) -> str:
-    is_sum = any(node.opening in "+-" for node in above.children or [])
-    numerator = _bracketed(above) if is_sum else _loosened(above.children or [])
-    if not _is_wide(below):
-        return rf"\frac{{1}}{below}\,{RELUCTANT_BREAK}{numerator}"
-    return rf"{numerator}{INNER_BREAK}\big/{_bracketed(below)}"
+    """The short factors stay in fractions. Long ones follow, and those from below with the power -1."""
+    fractions: list[tuple[list[Node], list[Node]]] = [([], [])]
+    long = []
+    for place, side in enumerate([above, below]):
+        for factor in _factors(side):
+            if _width(factor) > WIDE:
+                long.append(_reciprocal(factor) if place else _loosened(factor))
+                continue
+            room = next((x for x in fractions if _width(x[place] + factor) <= WIDE), None)
+            if room is None:
+                fractions.append(room := ([], []))
+            room[place].extend([Node(" "), *factor] if room[place] else factor)
+    texts = [["".join(map(str, side)) for side in pair] for pair in fractions]
+    short = [rf"\frac{{{a or 1}}}{{{b}}}" if b else a for a, b in texts if b or a not in ("", "1")]
+    return rf"\,{INNER_BREAK}".join([*short, *long])
+
+
+def _reciprocal(factor: list[Node]) -> str:
+    if _is_bracket(factor[0]) and len(factor) == 3 and factor[1].opening == "^":
+        return f"{_bracketed(factor[0])}^{{-{str(factor[2]).removeprefix('{').removesuffix('}')}}}"
+    whole = factor[0] if len(factor) == 1 and _is_bracket(factor[0]) else Node("{", factor, "}")
+    return _bracketed(whole) + "^{-1}"
 
 
 def _root(pending: list[Node]) -> str:

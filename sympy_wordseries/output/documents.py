@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
@@ -36,10 +37,10 @@ _DOCUMENT = rf"""\documentclass{{article}}
 %s
 \end{{document}}
 """
-_LIST = r"""\begin{list}{}{\settowidth{\labelwidth}{$%s$}\setlength{\labelsep}{%s}%%
-  \setlength{\leftmargin}{\labelwidth}\addtolength{\leftmargin}{\labelsep}%%
-  \setlength{\itemsep}{3pt}\setlength{\parsep}{0pt}\raggedright
-  \setlength{\lineskip}{4pt}\setlength{\lineskiplimit}{3pt}\binoppenalty=3000 }"""
+_LOOSE_LINES = r"\raggedright\lineskip=4pt \lineskiplimit=3pt \binoppenalty=3000 "
+_LIST = rf"""\begin{{list}}{{}}{{\settowidth\labelwidth{{$%s$}}\labelsep=%s
+  \leftmargin=\dimexpr\labelwidth+\labelsep\relax\itemsep=3pt \parsep=0pt
+  {_LOOSE_LINES}}}"""
 _KEEP_WITH_NEXT = r"\par\nobreak\vspace{3pt}\hrule\csname @itempenalty\endcsname=10000"
 _ALLOW_PAGE_BREAKS = r"\csname @itempenalty\endcsname=0"
 
@@ -66,7 +67,10 @@ def to_latex(
     """
     expect(standalone, bool, "standalone", "True or False; write the text to a file yourself")
     small = as_order(ascending, "ascending")
-    body = "\n".join(line for block in _blocks(result, small) for line in _lines(block))
+    lines: list[str] = []
+    for is_sentence, blocks in groupby(_blocks(result, small), lambda x: x.is_sentence):
+        lines += [_sentence(blocks)] if is_sentence else (x for b in blocks for x in _lines(b))
+    body = "\n".join(lines)
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
 
 
@@ -104,6 +108,17 @@ def _cell(value: Any, ascending: list[sp.Symbol]) -> Cell:
         ) from None
 
 
+def _sentence(blocks: Iterable[Block]) -> str:
+    """where a = b and c = d, assuming e > 0."""
+    clauses = []
+    for first, *others in (list(block.rows) for block in blocks):
+        formulas = ["".join(_pieces(row, " ")) for row in (first, *others)]
+        *listed, last = ("$" + r"\displaystyle " * (r"\frac" in x) + x + "$" for x in formulas)
+        word = first.label.plain if first.label else ""
+        clauses.append(f"{word} " + ",\n".join(listed) + " and\n" * bool(listed) + last)
+    return "\\begin{flushleft}\\lineskip=4pt\n" + ",\n".join(clauses) + ".\n\\end{flushleft}"
+
+
 def _lines(block: Block) -> Iterator[str]:
     rows = list(block.rows)
     if len(rows) == 1 and rows[0].label is None and rows[0].value.size < 10:
@@ -114,7 +129,7 @@ def _lines(block: Block) -> Iterator[str]:
     rows = [Row(*block.heading), *rows] if block.heading else rows
     widest = 2 * WIDE if block.whole else WIDE / 2  # a wider label goes into its row's text
     labels = [row.label.latex for row in rows if row.label and glyphs(row.label.latex) <= widest]
-    joint = "=" if block.joint == "=" and not block.heading else ""
+    joint = "" if block.heading else {"=": "=", "->": r"\mapsto", ":": ""}[block.joint]
     if rows:
         yield _LIST % (max(labels, key=glyphs, default="{}"), "0.3em" if joint else "1.5em")
         for n, row in enumerate(tracked(rows, "LaTeX")):

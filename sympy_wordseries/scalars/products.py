@@ -14,6 +14,7 @@ from .numbers import Scalar, digits_of, to_rational
 from .polynomials import sparse_terms
 from .powers import PowerWriter, with_one_exponential
 from .seeds import IMAGINARY_UNIT
+from .surds import with_conjugates_joined
 
 MAX_FACTORED_TERMS = 400
 Phase = tuple[int, ...]  # twice the exponents of the angular generators, as halves occur
@@ -63,8 +64,9 @@ class ProductWriter:
             factors.append(rest**power)
         if self.ring.precision is not None:
             unit = unit.evalf(digits_of(self.ring.precision))
+        whole = with_conjugates_joined(factors, only_roots=True)
         return with_one_exponential(
-            unit, inside, *factors, sp.exp(sp.I * self._angle(tuple(shift)))
+            unit, inside, *whole, sp.exp(sp.I * self._angle(tuple(shift)))
         )
 
     def _numerator_factors(self, numerator: fmpq_mpoly, factor: bool) -> tuple[Any, Factors]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -86,3 +87,26 @@ def denested(square: sp.Expr) -> tuple[Any, Any, Any] | None:
         return None
     gap = sp.sqrt(number) * sp.Mul(*(base ** (power / 2) for base, power in factors))
     return sp.cancel((a + gap) / 2), sp.cancel((a - gap) / 2), surd
+
+
+def with_conjugates_joined(factors: Sequence[Any], only_roots: bool = False) -> list[Any]:
+    """(a - b)(a + b) becomes a**2 - b**2, and so do their square roots if they are numbers."""
+    kept, waiting = list[Any](), dict[Any, int]()
+    for factor in factors:
+        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if _may_be_joined(base, power) and not (only_roots and not _roots_in(base)):
+            a, b = base.args
+            place = next((waiting.pop(k) for k in [(a - b, power), (b - a, power)] if k in waiting), None)
+            if place is not None:
+                other = kept[place].base if kept[place].is_Pow else kept[place]
+                kept[place] = ((a**2 - b**2) * (1 if other == a - b else -1)) ** power
+                continue
+            waiting[base, power] = len(kept)
+        kept.append(factor)
+    return kept
+
+
+def _may_be_joined(base: Any, power: Any) -> bool:
+    if not (base.is_Add and len(base.args) == 2 and base.is_commutative):
+        return False
+    return bool(power.is_Integer or (power.is_Rational and base.is_number and base.is_positive))

@@ -12,6 +12,7 @@ from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 from sympy.printing.printer import Printer
 
+from ..scalars.shortening import product_of
 from ..storage import Stored, printed
 from .conversion import refuse_conversion
 from .formula import Formula, joined
@@ -86,13 +87,14 @@ class Row(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Rows whose label and value stand in a table, or are joined by ``=`` or ``:``."""
+    """Rows whose label and value stand in a table, or are joined by ``=``, ``->`` or ``:``."""
 
     rows: Iterable[Row]
     size: int
     joint: str = "="
     heading: tuple[Label, Label] | None = None
     whole: bool = False  # never shortened
+    is_sentence: bool = False  # in a document, the rows run on after the first label
 
 
 def formula_block(cell: Cell) -> Block:
@@ -170,7 +172,7 @@ def as_latex(blocks: Sequence[Block], short: bool = False) -> str:
 
 def _latex_block(block: Block, short: bool) -> str:
     rows, limit, note = _shown(block, short)
-    joint = "" if block.heading else {"=": "{} = ", ":": r"\quad "}[block.joint]
+    joint = "" if block.heading else {"=": "{} = ", "->": r"{} \mapsto ", ":": r"\quad "}[block.joint]
     lines = []
     for row in rows:
         terms = cell_terms(row.value, True, limit)
@@ -213,10 +215,22 @@ def _wrapped(terms: list[str]) -> list[str]:
     return [joined(lines[0]), *(joined(["", *line]).lstrip() for line in lines[1:])]
 
 
+def _pretty_sum(terms: Iterable[Any], printer: Printer) -> Any:
+    pieces: list[Any] = []
+    for term in terms:
+        is_negative = bool(pieces) and term.as_coeff_Mul()[0].is_negative
+        sign = [" - " if is_negative else " + "] * bool(pieces)
+        size = product_of(-1, term) if is_negative else term
+        pieces += [*sign, printed(printer, size)]
+    return stringPict(*stringPict.next(*pieces or ["0"]))
+
+
 def _pretty_row(row: Row, margin: str, printer: Printer) -> Any:
     def picture(cell: Cell) -> Any:
         if isinstance(cell, Formula):
             return printed(printer, cell.expr)
+        if hasattr(cell, "summands"):
+            return _pretty_sum(cell.summands(), printer)
         return stringPict(joined(cell.terms(False)))
 
     right = [] if row.equals is None else [f" {row.relation.plain} ", picture(row.equals)]

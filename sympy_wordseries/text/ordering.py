@@ -11,13 +11,15 @@ from ..errors import WordSeriesError, brief
 from ..storage import Call, StoredValue
 from .display import Block, Displayed, Label, Row, prose
 from .formula import latex
-from .orders import evident_order
-from .series import Series
+from .presenting import Presentation
 
 Shown = sp.Basic | sp.MatrixBase | Mapping[Any, Any] | Sequence[Any] | complex
+Named = Mapping[sp.Symbol, sp.Expr] | Sequence[sp.Expr]
 
 
-def ordered(expr: Shown, by: sp.Symbol | Iterable[sp.Symbol] | None = None) -> Ordered:
+def ordered(
+    expr: Shown, by: sp.Symbol | Iterable[sp.Symbol] | None = None, *, where: Named | None = None
+) -> Ordered:
     """Show an expression with its leading term first, and each order as a group.
 
     Args:
@@ -25,6 +27,8 @@ def ordered(expr: Shown, by: sp.Symbol | Iterable[sp.Symbol] | None = None) -> O
         by: A symbol, for its rising powers, or several, for the rising degree in them. By default
             it is a step or small parameter such as h or epsilon, or else the actions, or else the
             variables.
+        where: Frequencies to be called omega1, omega2, ..., or a dictionary from your own names
+            to expressions. By default, the derived frequencies that multiply the actions.
 
     Returns:
         An `Ordered`, which prints so as text, as LaTeX and in a notebook. Its ``doit()`` is `expr`.
@@ -33,7 +37,7 @@ def ordered(expr: Shown, by: sp.Symbol | Iterable[sp.Symbol] | None = None) -> O
     >>> ws.ordered(h**2 * p**2 / 12 - h**2 * q**2 / 24 + p**2 / 2 + q**2 / 2, by=h)
     p**2/2 + q**2/2 + h**2*(p**2/12 - q**2/24)
     """
-    return Ordered(expr, by)
+    return Ordered(expr, by, where=where)
 
 
 class Ordered(StoredValue, Displayed):
@@ -45,10 +49,17 @@ class Ordered(StoredValue, Displayed):
     (J - J**2/16, -J**2/16 + J)
     """
 
-    def __init__(self, expr: Shown, by: sp.Symbol | Iterable[sp.Symbol] | None = None) -> None:
+    def __init__(
+        self,
+        expr: Shown,
+        by: sp.Symbol | Iterable[sp.Symbol] | None = None,
+        *,
+        where: Named | None = None,
+    ) -> None:
         self._value = _checked(expr.doit() if isinstance(expr, Ordered) else expr)
         self._by = None if by is None else as_order(by, "by")
         present = {x for _, expr in _entries(self._value) for x in expr.free_symbols}
+        self._where = _as_names(where, present)
         for x in self._by or ():
             if x not in present and x.name in map(str, present):
                 raise WordSeriesError(
@@ -65,10 +76,10 @@ class Ordered(StoredValue, Displayed):
         return self._value.copy() if isinstance(self._value, (dict, list)) else self._value
 
     def _call(self) -> Call:
-        return (self._value, self._by), {}
+        return (self._value, self._by), {"where": self._where} if self._where else {}
 
     def _blocks(self) -> list[Block]:
-        return series_blocks(self._value, self._by)
+        return series_blocks(self._value, self._by, self._where)
 
 
 def as_order(by: object, name: str) -> list[sp.Symbol]:
@@ -76,6 +87,24 @@ def as_order(by: object, name: str) -> list[sp.Symbol]:
     if not all(isinstance(x, sp.Symbol) for x in symbols):
         raise WordSeriesError(f"{name} must be a symbol or a list of symbols; got {brief(by)}.")
     return list(dict.fromkeys(symbols))
+
+
+def _as_names(where: Any, present: set[Any]) -> Any:
+    values = list(where.values()) if isinstance(where, Mapping) else where or []
+    if not isinstance(values, (list, tuple)) or not all(map(is_expression, values)):
+        raise WordSeriesError(
+            "where must be a list of frequencies, or a dictionary from symbols to expressions; "
+            f"got {brief(where)}."
+        )
+    if not isinstance(where, Mapping):
+        return list(values)
+    used = {str(x) for x in present.union(*(x.free_symbols for x in values))}
+    for name, value in where.items():
+        if not isinstance(name, sp.Symbol) or name.name in used:
+            raise WordSeriesError(f"where must have new symbols as its keys; got {brief(name)}.")
+        if value.has(sp.Float):
+            raise WordSeriesError(f"where[{name}] must be exact; got {brief(value)}.")
+    return dict(where)
 
 
 def _checked(value: Any) -> Any:
@@ -122,14 +151,20 @@ def _entries(value: Any) -> list[tuple[Label | None, Any]]:
     return [(None, x) for x in (value.args if isinstance(value, sp.Eq) else [value])]
 
 
-def series_blocks(value: Any, by: Sequence[Any] | None) -> list[Block]:
+def series_blocks(value: Any, by: Sequence[Any] | None, where: Any = ()) -> list[Block]:
     """The layout of what `ordered` takes."""
     labels, exprs = [x for x, _ in _entries(value)], [x for _, x in _entries(value)]
     keys = [x for x in value if isinstance(x, sp.Symbol)] if isinstance(value, Mapping) else []
-    variables = [x for x in keys if any(expr.has(x) for expr in exprs)]
-    by = evident_order(exprs, variables) if by is None else by
-    cells = [Series(x, by, variables) for x in exprs]
+    is_change = any(_starts_with(value[x], x) for x in keys)
+    shown = Presentation(exprs, by, keys if is_change else (), where)
     if isinstance(value, sp.Eq):
-        return [Block([Row(None, cells[0], cells[1])], 1)]
-    rows = [Row(label, cell) for label, cell in zip(labels, cells, strict=True)]
-    return [Block(rows, len(rows), ":" if isinstance(value, (sp.MatrixBase, list)) else "=")]
+        return [Block([Row(None, shown.cells[0], shown.cells[1])], 1), *shown.where()]
+    rows = [Row(label, cell) for label, cell in zip(labels, shown.cells, strict=True)]
+    is_rates = not is_change and any(expr.has(*keys) for expr in exprs)
+    joint = ":" if isinstance(value, (sp.MatrixBase, list)) or is_rates else "->" if is_change else "="
+    return [Block(rows, len(rows), joint), *shown.where()]
+
+
+def _starts_with(expr: Any, variable: Any) -> bool:
+    """Whether it is near the identity, as a change of variables is."""
+    return variable in sp.Add.make_args(expr)

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..scalars.shortening import product_of
 from .names import is_greek
 
 _INDEX = r"(?:_?\{?\d+\}?|_\{?\w+\}?|[xyz])?"
 _SMALL = re.compile(r"\\?(?:(?:var)?epsilon|eps|ε|ϵ)|h|\\?tau|τ|dt|\\?Delta[_ ]?t")
 _ACTION = re.compile(rf"[IJ]{_INDEX}")
 _ANGLE = re.compile(rf"\\?(?:(?:var)?(?:theta|phi)|psi|[θφϕψ]){_INDEX}|t")
-_CANONICAL = re.compile(rf"[pq]{_INDEX}|[xyz]\d*")
+_CANONICAL = re.compile(rf"[pq]{_INDEX}\d*|[xyz]_?\d*|\|\w+\||\(\w+·\w+\)")
 
 
 class Group(NamedTuple):
@@ -26,7 +27,7 @@ class Group(NamedTuple):
 
 def natural_key(symbol: Any) -> tuple[Any, ...]:
     """J2 comes before J10."""
-    return tuple(int(x) if x.isdigit() else x for x in re.split(r"(\d+)", str(symbol)))
+    return tuple(int(x) if x.isdigit() else x for x in re.split(r"(\d+)", str(symbol).lstrip("|(")))
 
 
 def _named(pattern: re.Pattern[str], symbols: Iterable[Any]) -> list[Any]:
@@ -35,6 +36,11 @@ def _named(pattern: re.Pattern[str], symbols: Iterable[Any]) -> list[Any]:
 
 def actions_among(symbols: Iterable[Any]) -> list[Any]:
     return _named(_ACTION, symbols)
+
+
+def canonical_among(symbols: Iterable[Any]) -> list[Any]:
+    """Those that are named as positions and momenta are."""
+    return _named(_CANONICAL, symbols)
 
 
 def angles_among(symbols: set[Any]) -> set[Any]:
@@ -54,8 +60,8 @@ def evident_order(exprs: Sequence[Any], variables: Collection[Any] = ()) -> list
     if found := small[:1] or _collected_in(exprs, free - set(variables)) or actions_among(free):
         return found
     if variables:
-        return [x for x in variables if x.is_Symbol]
-    if canonical := _named(_CANONICAL, symbols):
+        return [x for x in variables if x.is_Symbol] if bound.isdisjoint(variables) else []
+    if canonical := canonical_among(symbols):
         return canonical if set(canonical) <= free else []
     return _with_linear_terms(exprs, free)
 
@@ -192,12 +198,8 @@ def with_like_terms_added(terms: Sequence[Any], variables: Collection[Any]) -> l
             moves = not x.is_commutative or x.has(*variables) or is_wave(x, angles)
             (moving if moves else constant).append(x)
         coefficients.setdefault(sp.Mul(*moving), []).append(sp.Mul(*constant))
-    return [
-        term
-        for monomial, parts in coefficients.items()
-        for term in (parts if monomial == 1 else [_product(sp.Add(*parts), monomial)])
-        if term != 0
-    ]
+    products = (_product(sp.Add(*parts), monomial) for monomial, parts in coefficients.items())
+    return [term for term in products if term != 0]
 
 
 def _product(coefficient: Any, rest: Any) -> Any:
@@ -208,7 +210,7 @@ def _product(coefficient: Any, rest: Any) -> Any:
     number, inner = sp.Add(*terms).primitive()
     if all(x.could_extract_minus_sign() for x in inner.args):
         number, inner = -number, -inner
-    return sp.Mul(number, common, inner, rest)
+    return product_of(number, common, inner, rest)
 
 
 def common_factor(terms: Sequence[Any], excluded: Collection[Any] = ()) -> tuple[Any, list[Any]]:
@@ -270,7 +272,8 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
     for x in sorted(bases, key=lambda x: natural_key(x) if x.is_Symbol else ()):
         if x.is_Symbol:
             rank = 0 if x in variables or x in actions else 1 + is_greek(str(x))
-            families.setdefault((rank, str(x)[0]), []).append(x)
+            letter = re.sub(r"^\||^\(\w+·", "", str(x))[0]  # |p| and q.p go with p
+            families.setdefault((rank, letter), []).append(x)
     ranked = [families[key] for key in sorted(families)]
     others = sorted((x for x in bases if not x.is_Symbol), key=sp.default_sort_key)
     places = {x: n for n, x in enumerate(others)}
@@ -280,7 +283,8 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
         rest = sorted((places[x], -k) for x, k in term.items() if x in places)
         operators = sum(k for x, k in term.items() if not x.is_commutative)
         rising = sum(term.get(x, 0) for x in actions)
+        below = [-float(term.get(x, 0)) for family in ranked for x in family]
         is_bare = len(term) == 1 and any(term.get(x) == 1 for x in variables)
-        return rising, operators, not is_bare, [*map(sum, rows[:1])], rows, not rest, rest
+        return rising, operators, not is_bare, [*map(sum, rows[:1])], rows, not rest, rest, below
 
     return [terms[n] for n in sorted(range(len(terms)), key=lambda n: key(powers[n]))]

@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from ..scalars.shortening import product_of
+from ..scalars.surds import with_conjugates_joined
 from .formula import PlainPrinter, Typesetter, joined
 from .names import is_greek
 from .orders import factors_of, is_wave, natural_key, sorted_terms
@@ -43,9 +45,11 @@ class TermWriter:
         if not number.is_finite:
             return str(self._printer.doprint(term))
         above, below = list[Any](), list[Any]()
-        for factor in factors_of(rest) if rest != 1 else ():
+        for factor in with_conjugates_joined(factors_of(rest)) if rest != 1 else ():
+            if factor.is_Mul or factor.is_Number:  # two roots have become one
+                return self.term(product_of(number, *with_conjugates_joined(factors_of(rest))))
             is_below = factor.is_Pow and factor.is_commutative and _is_negative(factor.exp)
-            (below if is_below else above).append(1 / factor if is_below else factor)
+            (below if is_below else above).append(factor.base**-factor.exp if is_below else factor)
         top, bottom = (abs(number.p), number.q) if number.is_Rational else (abs(number), 1)
         write = self._typeset if self.typeset else self._plain
         return "-" * bool(number < 0) + write(self._row(top, above), self._row(bottom, below))
@@ -55,7 +59,7 @@ class TermWriter:
         terms = (
             expr.as_ordered_terms() if expr.is_number else sorted_terms(expr.args, self._variables)
         )
-        texts = [self.term(x) for x in terms]
+        texts = [self.term(x) for x in sorted(terms, key=_has_root)]
         start = next((n for n, x in enumerate(texts) if not x.startswith("-")), 0)
         return joined([texts[start], *texts[:start], *texts[start + 1 :]])
 
@@ -82,7 +86,8 @@ class TermWriter:
         if factor.is_number:
             return 0, factor is sp.I, base.is_Add
         if base.is_Symbol:
-            rank = 0 if base in self._first else 1 if is_greek(base.name) else 2
+            # Without known variables, the Latin letters are taken for them: omega q, but a omega q.
+            rank = 0 if base in self._first else 1 + (is_greek(base.name) == bool(self._variables))
             root = factor.is_Pow and not factor.exp.is_Integer
             return 4 if varies else 1, root, rank, natural_key(base)
         if base.is_Add:
@@ -95,6 +100,8 @@ class TermWriter:
         )
         if base.is_Add or base in self._shown:
             return self._power_of_sum(self._inside(base), power)
+        if base.is_Mul and factor.is_commutative and factor.is_Pow:
+            return self._power_of_sum(self.term(base), power)
         if self.typeset and _is_circular(base) and power.is_Integer:
             return self._circular(base, power)
         if self.typeset and power.is_Rational and power.q > 1 and power != sp.S.Half:
@@ -153,6 +160,10 @@ class TermWriter:
 
 def _is_negative(power: Any) -> bool:
     return bool(power.is_Rational and power < 0)
+
+
+def _has_root(term: Any) -> bool:
+    return any(x.is_Pow and x.exp.is_Rational and x.exp.q > 1 for x in factors_of(term))
 
 
 def _is_circular(expr: Any) -> bool:
