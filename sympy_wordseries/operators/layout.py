@@ -2,31 +2,16 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from ..text.display import Block, Label, Row, prose
 from ..text.formula import Formula, latex
+from ..text.series import Orders
 from .kinds import OperatorExpr
 from .sites import entries, rows_of
-
-
-class Orders:
-    """A sum that is shown one order after another."""
-
-    def __init__(self, orders: Iterable[Any]) -> None:
-        self._formulas = [Formula(x) for x in orders if x != 0]
-
-    @property
-    def size(self) -> int:
-        return sum(x.size for x in self._formulas)
-
-    def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
-        terms = (term for x in self._formulas for term in x.terms(typeset, limit))
-        return list(itertools.islice(terms, limit))
 
 
 def operator_rows(name: Label, orders: Sequence[OperatorExpr]) -> list[Row]:

@@ -44,7 +44,7 @@ class OperatorNormalForm(Effective):
     >>> a, (g, n) = BosonOp("a"), sp.symbols("g n", real=True)
     >>> nf = ws.PerturbedOperator(Dagger(a) * a, g * (a + Dagger(a)) ** 4 / 4).normal_form(1)
     >>> nf
-    H = Dagger(a)*a + 3*g/4 + 3*g*Dagger(a)*a + 3*g*Dagger(a)**2*a**2/2
+    H = Dagger(a)*a + g*(3/4 + 3*Dagger(a)*a + 3*Dagger(a)**2*a**2/2)
     >>> nf.in_numbers([n])
     3*g*n**2/2 + 3*g*n/2 + 3*g/4 + n
     """

@@ -135,7 +135,7 @@ def _is_bracket(node: Node) -> bool:
 
 
 def _fraction(above: Node, below: Node) -> str:
-    """The short factors stay in fractions. Long ones follow, and those from below with the power -1."""
+    """Short factors stay in fractions. Long ones follow, with a negative power if from below."""
     fractions: list[tuple[list[Node], list[Node]]] = [([], [])]
     long = []
     for place, side in enumerate([above, below]):

@@ -24,6 +24,7 @@ from ..text.display import (
     prose,
 )
 from ..text.formula import Continued, Formula, joined
+from ..text.naming import symbolic_radicands
 from ..text.ordering import as_order, is_expression, key_label, series_blocks
 from ..text.orders import evident_order
 from ..text.series import Series
@@ -68,7 +69,8 @@ def to_latex(
     expect(standalone, bool, "standalone", "True or False; write the text to a file yourself")
     small = as_order(ascending, "ascending")
     lines: list[str] = []
-    for is_sentence, blocks in groupby(_blocks(result, small), lambda x: x.is_sentence):
+    for is_sentence, group in groupby(_blocks(result, small), lambda x: x.is_sentence):
+        blocks = list(group)
         lines += [_sentence(blocks)] if is_sentence else (x for b in blocks for x in _lines(b))
     body = "\n".join(lines)
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
@@ -80,6 +82,8 @@ def _blocks(result: object, ascending: list[sp.Symbol]) -> Sequence[Block]:
     if isinstance(result, str):
         return [formula_block(prose(result))]
     if isinstance(result, (list, tuple, sp.Tuple)):
+        if result and all(map(is_expression, result)) and _share_roots(list(result)):
+            return series_blocks(list(result), ascending or None)
         return [block for x in result for block in _blocks(x, ascending)]
     if isinstance(result, (Mapping, sp.MatrixBase)):
         parts = list(result.values())
@@ -93,6 +97,11 @@ def _blocks(result: object, ascending: list[sp.Symbol]) -> Sequence[Block]:
     if isinstance(result, sp.Eq):
         return [Block([Row(None, Formula(result.lhs), Formula(result.rhs))], 1)]
     return [formula_block(_cell(result, ascending))]
+
+
+def _share_roots(exprs: Sequence[sp.Expr]) -> bool:
+    """Then one "where" line serves them all."""
+    return len(exprs) > 1 and bool(set.intersection(*(set(symbolic_radicands(x)) for x in exprs)))
 
 
 def _cell(value: Any, ascending: list[sp.Symbol]) -> Cell:

@@ -88,15 +88,23 @@ class OwnAngles:
             parts, self._known[wave] = _parts(wave.args[0]), None
             multiples = self._solver * sp.Matrix([parts.get(x, 0) for x in self._keys])
             rest = sp.expand_mul(wave.args[0] - multiples.dot(self._angles))
-            if any(multiples) and all(k.is_Integer for k in multiples) and not rest.has(*self._slow):
+            if (
+                any(multiples)
+                and all(k.is_Integer for k in multiples)
+                and not rest.has(*self._slow)
+            ):
                 sine, cosine = self._multiple(map(int, multiples))
                 own = (sine, cosine) if isinstance(wave, sp.sin) else (cosine, -sine)
                 pairs = zip((sp.cos(rest), sp.sin(rest)), own, strict=True)
                 self._known[wave] = [(a, x) for a, x in pairs if a != 0]
-        return self._known[wave]  # type: ignore[no-any-return]
+        return self._known[wave]
 
     def _multiple(self, multiples: Iterable[int]) -> tuple[Any, Any]:
-        gens, sine, cosine = self._context.gens(), self._context.constant(0), self._context.constant(1)
+        gens, sine, cosine = (
+            self._context.gens(),
+            self._context.constant(0),
+            self._context.constant(1),
+        )
         for n, k in enumerate(multiples):
             s, c = gens[2 * n] * (1 if k > 0 else -1), gens[2 * n + 1]
             for _ in range(abs(k)):

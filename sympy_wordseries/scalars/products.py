@@ -65,9 +65,7 @@ class ProductWriter:
         if self.ring.precision is not None:
             unit = unit.evalf(digits_of(self.ring.precision))
         whole = with_conjugates_joined(factors, only_roots=True)
-        return with_one_exponential(
-            unit, inside, *whole, sp.exp(sp.I * self._angle(tuple(shift)))
-        )
+        return with_one_exponential(unit, inside, *whole, sp.exp(sp.I * self._angle(tuple(shift))))
 
     def _numerator_factors(self, numerator: fmpq_mpoly, factor: bool) -> tuple[Any, Factors]:
         small = len(numerator) <= MAX_FACTORED_TERMS and numerator.total_degree() <= 100

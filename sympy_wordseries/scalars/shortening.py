@@ -94,7 +94,8 @@ class Shortener:
         ring = self._ring
         if expr not in self._without_roots:
             product = Ratio(ring.one, ring.one)
-            for factor in sp.Mul.make_args(expr):
+            factors: tuple[Any, ...] = sp.Mul.make_args(expr)
+            for factor in factors:
                 is_power = factor.is_Pow and factor.args[1].is_Integer
                 base, power = factor.args if is_power else (factor, sp.S.One)
                 part = ring(base) if int(power) > 0 else Ratio(*ring(base)[::-1])
@@ -122,14 +123,19 @@ class Shortener:
         result = Product(form.number, [])
         for f, k in form.factors:
             others = (x for pair in self._equal_products(rules) for x in self._divided(f, *pair))
-            result = result.times(min([Product(fmpq(1), [(f, 1)]), *others], key=lambda x: x.length), k)
+            result = result.times(
+                min([Product(fmpq(1), [(f, 1)]), *others], key=lambda x: x.length), k
+            )
         return result
 
     def _divided(self, factor: Any, short: Product, long: Product) -> list[Product]:
         """A short sum with one polynomial put for another, as in 1 - 5 l for 5 s - 4."""
         if not 1 < len(factor) <= 6 or any(k < 0 for _, k in [*short.factors, *long.factors]):
             return []
-        new, old = (math.prod((f**k for f, k in x.factors), start=x.number * factor**0) for x in (short, long))
+        new, old = (
+            math.prod((f**k for f, k in x.factors), start=x.number * factor**0)
+            for x in (short, long)
+        )
         quotient, remainder = divmod(factor, old)
         return [self._factors(quotient * new + remainder)] if quotient and len(new) == 1 else []
 

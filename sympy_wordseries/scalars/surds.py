@@ -96,7 +96,9 @@ def with_conjugates_joined(factors: Sequence[Any], only_roots: bool = False) -> 
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
         if _may_be_joined(base, power) and not (only_roots and not _roots_in(base)):
             a, b = base.args
-            place = next((waiting.pop(k) for k in [(a - b, power), (b - a, power)] if k in waiting), None)
+            place = next(
+                (waiting.pop(k) for k in [(a - b, power), (b - a, power)] if k in waiting), None
+            )
             if place is not None:
                 other = kept[place].base if kept[place].is_Pow else kept[place]
                 kept[place] = ((a**2 - b**2) * (1 if other == a - b else -1)) ** power

@@ -172,7 +172,9 @@ def as_latex(blocks: Sequence[Block], short: bool = False) -> str:
 
 def _latex_block(block: Block, short: bool) -> str:
     rows, limit, note = _shown(block, short)
-    joint = "" if block.heading else {"=": "{} = ", "->": r"{} \mapsto ", ":": r"\quad "}[block.joint]
+    joint = (
+        "" if block.heading else {"=": "{} = ", "->": r"{} \mapsto ", ":": r"\quad "}[block.joint]
+    )
     lines = []
     for row in rows:
         terms = cell_terms(row.value, True, limit)

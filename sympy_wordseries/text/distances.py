@@ -80,6 +80,7 @@ def with_distances(
     rule = {x: r**2 for x, r in zip(squares, names, strict=True)}
     rule |= {sp.log(x): 2 * sp.log(r) for x, r in zip(squares, names, strict=True)}
     named = [x.xreplace(rule) for x in exprs]
+    rows: list[tuple[Any, Any]]
     rows = [(r, sp.sqrt(_as_squares(x, variables))) for x, r in zip(squares, names, strict=True)]
     if len(squares) == 1 and all(_is_even(x) and x.base.is_Symbol for x in squares[0].args):
         centre = _Centre(names[0], squares[0], taken.intersection(variables))
@@ -123,7 +124,9 @@ class _Centre:
         across = sp.sqrt(self.speed**2 - self.radial**2 / r**2)
         point = dict.fromkeys([*q, *p], sp.S.Zero) | {q[0]: r, p[0]: self.radial / r, p[1]: across}
         value = sp.expand(expr.xreplace(point), power_base=False, log=False, power_exp=False)
-        back = value.xreplace({self.speed: sp.sqrt(self.meanings[0][1]), self.radial: self.meanings[1][1]})
+        back = value.xreplace(
+            {self.speed: sp.sqrt(self.meanings[0][1]), self.radial: self.meanings[1][1]}
+        )
         if not value.is_polynomial(self.speed, self.radial) or value.has(sp.zoo, sp.nan):
             return None
         square = r**2 - sp.Add(*(x**2 for x in q))

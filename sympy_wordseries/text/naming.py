@@ -70,7 +70,9 @@ def nested_root_names(exprs: Sequence[Any], moving: Collection[Any]) -> dict[Any
     nested = [x for x in symbolic_radicands(*exprs) if symbolic_radicands(x) and not x.has(*moving)]
     taken = set().union(*(x.free_symbols for x in exprs))
     first = nested[:2] if not any(x.has(sp.Float) for x in nested) else []
-    return dict(zip(fresh_names("rho", numbered(len(first)), taken), map(sp.sqrt, first), strict=True))
+    return dict(
+        zip(fresh_names("rho", numbered(len(first)), taken), map(sp.sqrt, first), strict=True)
+    )
 
 
 def with_coefficients(expr: Any, moving: Collection[Any], change: Callable[[Any], Any]) -> Any:

@@ -161,7 +161,9 @@ def series_blocks(value: Any, by: Sequence[Any] | None, where: Any = ()) -> list
         return [Block([Row(None, shown.cells[0], shown.cells[1])], 1), *shown.where()]
     rows = [Row(label, cell) for label, cell in zip(labels, shown.cells, strict=True)]
     is_rates = not is_change and any(expr.has(*keys) for expr in exprs)
-    joint = ":" if isinstance(value, (sp.MatrixBase, list)) or is_rates else "->" if is_change else "="
+    joint = (
+        ":" if isinstance(value, (sp.MatrixBase, list)) or is_rates else "->" if is_change else "="
+    )
     return [Block(rows, len(rows), joint), *shown.where()]
 
 

@@ -263,6 +263,13 @@ def _harmonic_key(wave: Any, angles: set[Any]) -> tuple[Any, ...]:
     return size, [(natural_key(x), -k) for k, x in parts], wave.func == sp.sin
 
 
+def _factor_key(factor: Any) -> tuple[Any, ...]:
+    """SymPy's key does not tell the sites of Pauli operators apart."""
+    if factor.is_commutative:
+        return 0, sp.default_sort_key(factor)
+    return 1, type(factor).__name__, natural_key(sp.srepr(factor.args))
+
+
 def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[Any]) -> list[Any]:
     if len(terms) < 2:
         return list(terms)
@@ -275,7 +282,7 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
             letter = re.sub(r"^\||^\(\w+·", "", str(x))[0]  # |p| and q.p go with p
             families.setdefault((rank, letter), []).append(x)
     ranked = [families[key] for key in sorted(families)]
-    others = sorted((x for x in bases if not x.is_Symbol), key=sp.default_sort_key)
+    others = sorted((x for x in bases if not x.is_Symbol), key=_factor_key)
     places = {x: n for n, x in enumerate(others)}
 
     def key(term: dict[Any, Any]) -> tuple[Any, ...]:
@@ -285,6 +292,16 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
         rising = sum(term.get(x, 0) for x in actions)
         below = [-float(term.get(x, 0)) for family in ranked for x in family]
         is_bare = len(term) == 1 and any(term.get(x) == 1 for x in variables)
-        return rising, operators, not is_bare, [*map(sum, rows[:1])], rows, not rest, rest, below
+        return (
+            rising,
+            operators,
+            not is_bare,
+            [*map(sum, rows[:1])],
+            rows,
+            not rest,
+            rest,
+            sum(below),
+            [-k for k in below],
+        )
 
     return [terms[n] for n in sorted(range(len(terms)), key=lambda n: key(powers[n]))]

@@ -65,7 +65,9 @@ class Presentation:
             taken = self._symbols.union(*(x.free_symbols for x in frequencies))
             names = frequency_names(given or self._evident_frequencies(exprs, moving), taken)
             names = names or nested_root_names(exprs, moving)
-        if not names and not any(x.is_Add and not x.has(*moving) for x in symbolic_radicands(*exprs)):
+        if not names and not any(
+            x.is_Add and not x.has(*moving) for x in symbolic_radicands(*exprs)
+        ):
             return
         short = list(map(Abbreviations(exprs, moving, names), exprs))
         self.cells = [Series(x, self._by, self._variables) for x in short]

@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..scalars.shortening import Shortener, product_of
 from .formula import Continued
 from .orders import (
     Group,
@@ -17,6 +18,7 @@ from .orders import (
     angles_among,
     by_degree,
     common_factor,
+    factors_of,
     opened,
     shifts_in,
     sorted_terms,
@@ -58,7 +60,7 @@ class Series:
             part = sp.Add(*(term / factor for term in opened(part, factor.free_symbols)))
         terms = opened(part, self._variables)
         if self._variables:
-            terms = with_like_terms_added(terms, self._variables)
+            terms = _as_power(with_like_terms_added(terms, self._variables), self._variables)
         return _tidy(factor, sorted_terms(terms, self._variables))
 
     @property
@@ -94,7 +96,7 @@ class Orders(Series):
 
     @cached_property
     def groups(self) -> list[Group]:
-        split = (common_factor(opened(x, ())) for x in self._orders)
+        split = (common_factor(with_like_terms_added(opened(x, ()), ())) for x in self._orders)
         return [_tidy(factor, sorted_terms(terms)) for factor, terms in split]
 
 
@@ -103,17 +105,29 @@ def _is_invariant(symbol: Any) -> bool:
     return bool(re.fullmatch(r"\|p\||\(q·p\)", str(symbol)))
 
 
+def _as_power(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
+    """One term for a power of a sum in two variables, such as an oscillator's energy."""
+    total = sp.Add(*terms)
+    own = total.free_symbols.intersection(variables)
+    if len(terms) < 3 or len(own) != 2 or not total.is_commutative or total.has(sp.Float):
+        return terms
+    if not total.is_polynomial(*own) or len(by_degree(total, own)) > 1:
+        return terms
+    short = Shortener([total], {})(total)
+    sums = [x for x in factors_of(short) if x.has(*own)]
+    return [short] if len(sums) == 1 and sums[0].is_Pow and len(sums[0].base.args) == 2 else terms
+
+
 def _tidy(factor: Any, terms: list[Any]) -> Group:
     """One term needs no bracket, and a bracket starts with a positive term."""
     if len(terms) == 1:
-        return Group(sp.S.One, [sp.Mul(factor, *sp.Mul.make_args(terms[0]))])
-    if factor != 1 and terms and terms[0].as_coeff_Mul()[0] < 0:
-        return Group(-factor, [_negated(x) for x in terms])
-    return Group(factor, terms)
-
-
-def _negated(term: Any) -> Any:
-    return sp.Mul(-1, *sp.Mul.make_args(term))
+        return Group(sp.S.One, [product_of(factor, terms[0])])
+    start = next((n for n, x in enumerate(terms) if not x.as_coeff_Mul()[0] < 0), None)
+    if factor == 1 or start == 0 or not terms:
+        return Group(factor, terms)
+    if start is not None and len(terms) <= 3:
+        return Group(factor, [terms[start], *terms[:start], *terms[start + 1 :]])
+    return Group(-factor, [product_of(-1, x) for x in terms])
 
 
 def _written(group: Group, writer: TermWriter, room: int | None) -> list[str]:

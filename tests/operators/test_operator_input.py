@@ -192,7 +192,7 @@ def test_results_store_and_show(result):
 def test_results_show_their_sites_and_rising_orders():
     form = ws.PerturbedOperator(Z(0) + 2 * Z(1), g * X(0) + g**2 * Z(1), parameter=g).normal_form(4)
     assert str(form) == (
-        "H = SigmaZ(0) + 2*SigmaZ(1) + g**2*SigmaZ(0)/2 + g**2*SigmaZ(1) - g**4*SigmaZ(0)/8"
+        "H = SigmaZ(0) + 2*SigmaZ(1) + g**2*(SigmaZ(0)/2 + SigmaZ(1)) - g**4*SigmaZ(0)/8"
     )
     assert r"\sigma_z^{(0)}" in sp.latex(form) and r"\sigma_z^{(0)}" in ws.to_latex(
         form.hamiltonian

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import sympy as sp
 
@@ -15,6 +16,7 @@ from ...errors import WordSeriesError
 from ...scalars.base import Ring, add_up
 from ...scalars.calculus import differential_ring
 from ...scalars.identities import is_zero_at_samples
+from ...scalars.own_angles import OwnAngles
 from ...settings import check_size
 from ...splitting.method import Splitting
 from ...splitting.theory.reordering import require_commuting
@@ -47,7 +49,12 @@ class Parts(Equations):
         return algebra, {code: algebra.element(self.parts[x]) for x, code in letters.codes.items()}
 
     def _written(self, algebra: Fields, element: Element) -> Exprs:
-        return expressions(algebra.ring, element, self.variables, self.kind.size)
+        exprs = expressions(algebra.ring, element, self.variables, self.kind.size)
+        return tuple(map(self._own_angles, exprs))
+
+    @cached_property
+    def _own_angles(self) -> OwnAngles:
+        return OwnAngles(itertools.chain(*self.parts.values()), self.variables)
 
     def _remembering(self, depth: int) -> tuple[Fields, Callable[[str], Element]]:
         """Each word's function is formed once, from that of a shorter word."""
