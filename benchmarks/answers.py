@@ -1,6 +1,8 @@
 """Fingerprints, so that answers from different programs can be compared."""
 
+import functools
 import itertools
+import math
 import zlib
 from fractions import Fraction
 
@@ -34,6 +36,26 @@ def of_polynomial(expr):
             product = product * pow(value_of(str(base)), int(power), PRIME) % PRIME
         total += product
     return total % PRIME
+
+
+def by_power(expr, h):
+    """The coefficients of a SymPy polynomial in h, as floats at the values of their unknowns."""
+
+    @functools.cache
+    def value(x):
+        if x.is_Symbol:
+            return 1 + value_of(x.name * 7) % 1009 / 250
+        if x.is_Add or x.is_Mul:
+            return (sum if x.is_Add else math.prod)(map(value, x.args))
+        return value(x.base) ** value(x.exp) if x.is_Pow else float(x)
+
+    sums = {}
+    for term in expr.args:
+        power = next(
+            (x for x in (term.args if term.is_Mul else ()) if x.as_base_exp()[0] == h), h**0
+        )
+        sums[power] = sums.get(power, 0) + value(term)
+    return [sums[x] for x in sorted(sums, key=str)]
 
 
 def of_strings(pairs):

@@ -1,16 +1,17 @@
-"""One measurement in this fresh process, printed as JSON."""
+"""One measurement in this fresh process, printed as JSON.
+
+A job of ours is a function that goes from the user's input to an answer that can be read. A
+peer's job first imports what it needs, and returns such a function. Either may return a function
+that gives the answer's fingerprint, which is not timed.
+"""
 
 import importlib
 import json
+import math
 import resource
 import sys
 import time
-
-
-def timed(work):
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
+from functools import partial
 
 
 def peak_megabytes():
@@ -19,26 +20,28 @@ def peak_megabytes():
     )
 
 
-def measure(module, name, args, finish):
-    if module == "import":
-        return {"time": timed(lambda: importlib.import_module(name))[0], "memory": peak_megabytes()}
-    job = getattr(importlib.import_module(f"benchmarks.{module}"), name)
-    if module.endswith("peers"):
-        seconds, fingerprint = timed(job(*args))
-        return {"time": seconds, "memory": peak_megabytes(), "answer": fingerprint()}
-    before = peak_megabytes()
-    seconds, (expressions, latex, fingerprint) = timed(lambda: job(*args))
-    if not finish:
-        expressions = latex = fingerprint = None
-    return {
-        "time": seconds,
-        "memory": peak_megabytes(),
-        "added": peak_megabytes() - before,
-        "expressions": expressions and timed(expressions)[0],
-        "latex": latex and timed(latex)[0],
-        "answer": fingerprint and fingerprint(),
-    }
+def limit(kind, value):
+    resource.setrlimit(kind, (value, resource.getrlimit(kind)[1]))
+
+
+def measure(job, args, checkout=None, seconds=None, gigabytes=None, check=True):
+    if checkout:
+        sys.path.insert(0, checkout)
+    module, name = job.split(".")
+    function = getattr(importlib.import_module(f"benchmarks.{module}"), name)
+    work = function(*args) if module.endswith("peers") else partial(function, *args)
+    if gigabytes and sys.platform != "darwin":
+        limit(resource.RLIMIT_DATA, int(gigabytes * 1e9))
+    if seconds:
+        limit(resource.RLIMIT_CORE, 0)
+        limit(resource.RLIMIT_CPU, math.ceil(time.process_time() + seconds))
+    before, start = peak_megabytes(), time.process_time()
+    fingerprint = work()
+    spent, peak = time.process_time() - start, peak_megabytes()
+    limit(resource.RLIMIT_CPU, resource.getrlimit(resource.RLIMIT_CPU)[1])
+    answer = fingerprint() if fingerprint and check else None
+    return {"time": spent, "memory": peak, "added": peak - before, "answer": answer}
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(*json.loads(sys.argv[1]))))
+    print(json.dumps(measure(**json.loads(sys.argv[1]))))

@@ -1,6 +1,7 @@
 """The same jobs, done by other programs.
 
-Each imports what it needs, and returns the work to be timed, which returns a fingerprint to take.
+Each imports what it needs, and returns the work to be timed. That ends with SymPy expressions or
+with text, and returns a fingerprint to take.
 """
 
 import functools
@@ -81,6 +82,26 @@ def modified_hamiltonian_by_hand(length):
     return work
 
 
+def bodies_by_diff(potential, count, length):
+    """The known term in h**2, with each force formed once and nothing expanded."""
+    import sympy as sp
+
+    from .bodies import system
+
+    assert length == 3
+
+    def work():
+        (T, V, q, p), h = system(potential, count), sp.Symbol("h")
+        velocities, slopes = [T.diff(x) for x in p], [V.diff(x) for x in q]
+        along = sp.Add(*(v * slope for v, slope in zip(velocities, slopes, strict=True)))
+        curvature = sp.Add(*(v * along.diff(x) for v, x in zip(velocities, q, strict=True)))
+        squares = sp.Add(*(f**2 * v.diff(x) for f, v, x in zip(slopes, velocities, p, strict=True)))
+        energy = T + V + h**2 * (squares / 12 - curvature / 24)
+        return lambda: answers.by_power(energy, h)
+
+    return work
+
+
 def _roughpy_words(tensor):
     for item in tensor:
         yield re.sub("[(),]", "", str(item.key())).replace("1", "A").replace("2", "B"), item.value()
@@ -108,9 +129,8 @@ def conditions_by_roughpy(stages, order):
             )
             product = flow.exp() if product is None else product * flow.exp()
         wanted = set(answers.lyndon_words(order))
-        return lambda: answers.of_words(
-            (w, _roughpy_polynomial(str(x))) for w, x in _roughpy_words(product) if w in wanted
-        )
+        texts = {w: str(x) for w, x in _roughpy_words(product) if w in wanted}
+        return lambda: answers.of_words((w, _roughpy_polynomial(x)) for w, x in texts.items())
 
     return work
 
@@ -121,6 +141,7 @@ def bch_by_roughpy(degree):
     def work():
         context = rp.get_context(2, degree, rp.Rational)
         lie = context.cbh([rp.Lie([1, 0], ctx=context), rp.Lie([0, 1], ctx=context)])
+        str(lie)
         return lambda: answers.of_words(_roughpy_words(context.lie_to_tensor(lie)))
 
     return work
@@ -145,6 +166,7 @@ def henon_heiles_by_celmech(squares, degree):
         H[3] = q1 * q1 * q2 + q2 * q2 * q2 * (-1 / 3)
         resonances = [np.array([1, -1])] if squares[0] == squares[1] else []
         _, form = birkhoff_normalize(omega, H, degree, resonances)
+        str([(t.C, t.k.tolist(), t.kbar.tolist()) for x in form.values() for t in x.terms])
         x, empty = np.sqrt(answers.ACTIONS) * np.exp(-1j * np.array(answers.ANGLES)), np.array([])
         return lambda: [float(form[n](x, empty, empty).real) for n in range(4, degree + 1, 2)]
 
@@ -161,6 +183,7 @@ def shuffle_by_sage(left, right):
     def work():
         algebra = ShuffleAlgebra(QQ, "ab")
         product = algebra(Word(left)) * algebra(Word(right))
+        str(product)
         return lambda: answers.of_words(("".join(word), c) for word, c in product)
 
     return work

@@ -22,7 +22,7 @@ def _levels(H0, V, order, state, **options):
         level = form.in_numbers(state).subs(POINT).expand()
         return [float(x) for n in range(1, order + 1) if (x := level.coeff(g, n))]
 
-    return None, lambda: ws.to_latex(form), by_order
+    return by_order
 
 
 def quartic(order):
@@ -57,4 +57,4 @@ def heisenberg(sites, length):
         )
         return answers.of_strings((string, float(c.coeff(h, 2))) for string, c in strings)
 
-    return None, lambda: ws.to_latex(H), fingerprint
+    return fingerprint

@@ -59,6 +59,7 @@ def heisenberg(sites, length):
         bonds = [*range(1, sites - 1, 2), *range(0, sites - 1, 2)]  # the last term is outermost
         terms = [QubitOperator(((n, x), (n + 1, x))) for n in bonds for x in "XYZ"]
         error = error_operator(terms, length - 1)
+        str(error)
         return lambda: answers.of_strings((k, x.real) for k, x in error.terms.items())
 
     return work
