@@ -221,7 +221,7 @@ class Family(WordSum):
         return b_series_of(self.rep)
 
     def _table(self, name: Label | None = None) -> Block:
-        rows = (Row(self._label(code), self._formula(code)) for code in self._codes())
+        rows = map(Row, map(self._labeller(), self._codes()), self._formulas())
         heading = (prose("word"), name or prose("coefficient"))
         if not self:
             return Block([Row(prose("all"), Label("0", "0"))], 1, heading=heading)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import sympy as sp
@@ -111,12 +111,35 @@ def subscripted(symbol: str, letter: Letter) -> Label:
 
 
 def word_label(letters: Letters) -> Label:
-    if not letters:
+    return _joined_label(list(map(letter_label, letters)), all(map(_needs_no_comma, letters)))
+
+
+def word_labeller(names: Mapping[str, Letter]) -> Callable[[str], Label]:
+    """`word_label` for many words, each given as a string of the letters' `names`."""
+    labels = {name: letter_label(x) for name, x in names.items()}
+    plain = {ord(name): f"{x.plain}," for name, x in labels.items()}
+    typeset = {ord(name): f"{x.latex}," for name, x in labels.items()}
+    close = "".join(name for name, x in names.items() if _needs_no_comma(x))
+
+    def label(code: str) -> Label:
+        if not code.strip(close):
+            return _joined_label([labels[x] for x in code], True)
+        text = f"({code.translate(plain)[:-1]})"
+        return Label(text, text if plain == typeset else f"({code.translate(typeset)[:-1]})")
+
+    return label
+
+
+def _needs_no_comma(letter: Letter) -> bool:
+    return isinstance(letter, tuple) or (
+        isinstance(letter, str) and len(letter) == 1 and letter.isalpha()
+    )
+
+
+def _joined_label(labels: Sequence[Label], close: bool) -> Label:
+    if not labels:
         return Label("()", r"\emptyset")
-    plain, typeset = zip(*map(letter_label, letters), strict=True)
-    if all(
-        isinstance(x, tuple) or (isinstance(x, str) and len(x) == 1 and x.isalpha())
-        for x in letters
-    ):
+    plain, typeset = zip(*labels, strict=True)
+    if close:
         return Label("".join(plain), " ".join(typeset))
     return Label(f"({','.join(plain)})", f"({','.join(typeset)})")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 import sympy as sp
@@ -21,7 +21,15 @@ from ..text.display import Block, Combination, Label, formula_block
 from ..text.formula import Formula, RingFormula
 from ..text.parsing import as_expr
 from .convolution import Convolution
-from .letters import AlphabetLike, Letters, Weights, WordLike, as_alphabet, word_label
+from .letters import (
+    AlphabetLike,
+    Letters,
+    Weights,
+    WordLike,
+    as_alphabet,
+    word_label,
+    word_labeller,
+)
 from .rep import Rep, shown_expr
 from .symbolic import Edit, Linear, Opaque, Symbolic
 from .truncation import Levels, Truncation
@@ -129,6 +137,21 @@ class WordVector(Symbolic):
         if code in self._given:
             return Formula(self._given[code])
         return RingFormula(self._ring, self._value(code))
+
+    def _formulas(self) -> Iterator[Formula]:
+        """One for each code. Words that share a coefficient share its formula."""
+        known: dict[int, Formula] = {}
+        for level in self._levels:
+            for code in sorted(level):
+                if code in self._given:
+                    yield self._formula(code)
+                    continue
+                if (key := id(level[code])) not in known:
+                    known[key] = RingFormula(self._ring, level[code])
+                yield known[key]
+
+    def _labeller(self) -> Callable[[str], Label]:
+        return word_labeller({code: x for x, code in self._truncation.codes.items()})
 
     def __getitem__(self, word: WordLike) -> sp.Expr:
         """The coefficient of `word`. A word outside the truncation is an error."""

@@ -6,6 +6,7 @@ import warnings
 from typing import Any, cast
 
 from ..errors import ReadingWarning, WordSeriesError
+from ..progress import tracked
 from ..scalars.numbers import rationalized
 from ..splitting import catalogue
 from ..splitting.conditions import order_conditions
@@ -13,7 +14,9 @@ from ..splitting.counting import count_conditions
 from ..splitting.files.exporting import as_record
 from ..splitting.method import Composition, Splitting
 from ..splitting.quadrature import quadrature_conditions
-from ..text.display import Block, Row, prose
+from ..text.display import Block, Row, blocks_of, prose
+from ..text.formula import Formula, RingFormula, joined
+from ..text.long_polynomials import polynomial_terms
 from . import values
 from .results import Result, coefficients
 
@@ -53,11 +56,18 @@ def conditions(arguments: Any) -> Result:
 
 
 def _record(found: Any, **more: Any) -> dict[str, Any]:
-    pairs = zip(found.words, found, strict=True)
-    return {
-        "conditions": [{"word": w.letters, "lhs": str(x.lhs), "rhs": str(x.rhs)} for w, x in pairs],
-        **more,
-    }
+    rows: Any = [row for block in blocks_of(found) for row in block.rows] if found.words else []
+    conditions = [
+        {"word": word.letters, "lhs": _text(row.value), "rhs": _text(row.equals)}
+        for word, row in zip(found.words, tracked(rows, "JSON"), strict=True)
+    ]
+    return {"conditions": conditions, **more}
+
+
+def _text(formula: Formula) -> str:
+    """``str`` of the expression, which a long polynomial need not become."""
+    terms = isinstance(formula, RingFormula) and polynomial_terms(formula.ring, formula.value)
+    return joined(terms) if terms else str(formula.expr)
 
 
 def _ansatz(arguments: Any) -> Splitting:

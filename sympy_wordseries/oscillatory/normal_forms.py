@@ -26,6 +26,7 @@ from ..storage import Call, StoredValue
 from ..text.display import Block, Displayed, Label
 from ..text.parsing import as_expr
 from ..text.verification import Verification
+from .dense_words import dense_normal_form, suits_dense_words
 from .drift import Drift, inverse_series
 from .extended import ExtendedFamily
 from .fourier_modes import Modes, as_modes, modes_after
@@ -105,13 +106,18 @@ def solve_homological(
     def reciprocal(code: str) -> Scalar | None:
         return None if kept and kept(code) else inverse(modes.rep.key(code))
 
-    goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
-    words = _Words(truncation, ring, reciprocal, goal, drift)
     graded = {n: level for n, level in enumerate(field.rep.moved(truncation, ring)) if level}
-    normal, steps = normalise(words, graded, truncation.bound, gauge)
-    kappa = transformed(
-        words, truncation.concatenate, steps, {0: {"": ring.rational(1)}}, truncation.bound
-    )
+    rational = ring.precision is None and not (ring.needs.units or kept or drift)
+    keys = modes.rep.shortest_words(truncation) if rational and homogeneous else {}
+    if keys and suits_dense_words(truncation, graded.get(1, {}), list(map(inverse, keys))):
+        reciprocals = {key: inverse(key) for key in keys}
+        kappa, normal = dense_normal_form(truncation, graded[1], modes.rep.key, reciprocals, gauge)
+    else:
+        goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
+        words = _Words(truncation, ring, reciprocal, goal, drift)
+        normal, steps = normalise(words, graded, truncation.bound, gauge)
+        unit = {0: {"": ring.rational(1)}}
+        kappa = transformed(words, truncation.concatenate, steps, unit, truncation.bound)
     # A word that was removed leaves no divisor in sight, though it would stay at a resonance.
     symbolic = any(x.free_symbols for x in spectrum.basis)
     divisors = (
@@ -123,12 +129,15 @@ def solve_homological(
     lift, power = final.lifter(ring), cache(lambda n: final.power(final(factor), -n))
     finish = final.tidy if ring.needs.units else lambda x: x
 
+    def finished(level: Level, offset: int) -> Level:
+        known: dict[tuple[int, int], Scalar] = {}  # many words share a coefficient
+        for w, x in level.items():
+            if (id(x), len(w)) not in known:
+                known[id(x), len(w)] = finish(power(len(w) - offset) * lift(x))
+        return {w: known[id(x), len(w)] for w, x in level.items()}
+
     def family(graded: dict[int, Level], offset: int) -> Family:
-        levels = [graded.get(n, {}) for n in range(truncation.bound + 1)]
-        levels = [
-            {w: finish(power(len(w) - offset) * lift(x)) for w, x in level.items()}
-            for level in levels
-        ]
+        levels = [finished(graded.get(n, {}), offset) for n in range(truncation.bound + 1)]
         return from_levels(Family, truncation, final, levels)
 
     with without_collection():
