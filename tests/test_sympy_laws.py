@@ -114,7 +114,7 @@ def results():
 def test_every_public_class_is_stored_whole():
     values = [*results(), ws.normal_form(MODES, 2).verify()]
     values += [STRANG.family(2, h).b_series(), ws.bch(3).in_basis("hall")]
-    values += [ws.modified_hamiltonian(STRANG, h, 3)]
+    values += [ws.modified_hamiltonian(STRANG, h, 3), ws.ordered(1 + h * x, h)]
     X, Z = sp.Matrix([[0, 1], [1, 0]]), sp.diag(1, -1)
     perturbed = ws.PerturbedOperator(Z, x * X)
     values += [perturbed, perturbed.normal_form(2), ws.SplitOperator({"A": X, "B": Z})]

@@ -274,7 +274,7 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
     if len(terms) < 2:
         return list(terms)
     powers = [dict(_powers(term)) for term in terms]
-    bases = {x for term in powers for x in term if not x.is_number}
+    bases = {x for term in powers for x in term if not (x.is_number and x.is_commutative)}
     families: dict[tuple[Any, ...], list[Any]] = {}
     for x in sorted(bases, key=lambda x: natural_key(x) if x.is_Symbol else ()):
         if x.is_Symbol:

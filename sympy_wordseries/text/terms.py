@@ -57,7 +57,9 @@ class TermWriter:
     def sum(self, expr: Any) -> str:
         """It starts with a positive term if it has one."""
         terms = (
-            expr.as_ordered_terms() if expr.is_number else sorted_terms(expr.args, self._variables)
+            expr.as_ordered_terms()
+            if expr.is_number and expr.is_commutative
+            else sorted_terms(expr.args, self._variables)
         )
         texts = [self.term(x) for x in sorted(terms, key=_has_root)]
         start = next((n for n, x in enumerate(texts) if not x.startswith("-")), 0)
