@@ -88,6 +88,33 @@ def test_counts_are_those_of_known_algebras():
     assert list(counts(3, ["AC", "BC"])[1:]) == list(counts(2)[1:])
 
 
+@pytest.mark.parametrize("effective", [False, True])
+def test_order_conditions_are_as_many_as_counted_and_independent(effective):
+    method = ws.Splitting.symbolic(5, parts=3).with_commuting(["BC"])
+    conditions = ws.order_conditions(method, 3, effective=effective)
+    count = ws.count_conditions(3, parts=3, commuting=["BC"], effective=effective)
+    ring, *gens = sp.ring(conditions.unknowns, sp.QQ)
+    point = [sp.prime(n + 1) % 17 for n in range(len(gens))]
+    slopes = [[side.diff(g)(*point) for g in gens] for side in (ring(c.lhs) for c in conditions)]
+    assert sp.Matrix(slopes).to_DM().rank() == len(conditions) == count
+    assert count < ws.count_conditions(3, parts=3, effective=effective)
+
+
+def test_a_solved_method_has_its_order_on_matrices():
+    a1, a2, b1, b2 = sp.symbols("a1 a2 b1 b2")
+    times = [a1, b1, b1, a2, b2, b2, a2, b1, b1, a1]
+    ansatz = ws.Splitting.from_stages(zip("ABCABCABCA", times, strict=True), commuting=["BC"])
+    (method,) = ws.order_conditions(ansatz, 4).solve()
+    parts = matrices("ABC", ["BC"])
+    errors = [np.abs(local_error(method, parts, t)).max() for t in (0.04, 0.02)]
+    assert method.order() == 4 and rate(errors) == pytest.approx(5, abs=0.2)
+    assert method.evalf(12).refine(30).order() == 4
+    assert method.evalf(20).certify()
+    assert method.error_norm(effective=True) < method.error_norm()
+    with pytest.raises(ws.WordSeriesError, match="do not commute"):
+        method.error_norm(measure="spectral")
+
+
 def test_the_declaration_is_stored(tmp_path):
     three = ws.Splitting.symbolic(1, True, parts=3).with_commuting(["BC"]).applyfunc(lambda _: HALF)
     for method in VROHRV, VROHRV.triple_jump(), three:

@@ -135,7 +135,8 @@ def _freed(method: MethodData, wholly: bool = False) -> Reading:
     def rebuilt(data: MethodData) -> MethodData:
         pre = data.pre and rebuilt(data.pre)
         if data.steps is None:
-            return MethodData.of_flows(free(merged(data.rows)), data.ordered_parts, pre)
+            table = MethodData.of_flows(free(merged(data.rows)), data.ordered_parts, pre)
+            return table.with_commuting(data.commuting)
         gamma, alternates, base = data.steps
         weights = tuple(x.time for x in free([Flow("", x) for x in gamma]))
         return MethodData.of_steps(Steps(weights, alternates, base), pre)

@@ -43,7 +43,7 @@ def error_size(
         epsilon = _checked_epsilon(epsilon)
     # Conjugation leaves the eigenvalues as they are.
     effective = effective or measure == "eigenvalue"
-    theory = Theory.of_parts(judge.method.parts, problem)
+    theory = judge.method.theory(problem)
     verdict = judge.verdicts(problem, effective)[-1]
     length = verdict.order
     found = {w: complex(evaluate(judge.ring.to_expr(x), 53)) for w, x in verdict.residuals.items()}
@@ -64,7 +64,7 @@ def error_terms(theory: Theory, length: int, measure: str, effective: bool) -> A
     _, matrix = _least_error(theory, length, measure, effective, 1)
     if measure not in ON_MATRICES:
         return matrix * (math.factorial(length) if measure == "lyndon" else 1)
-    _refuse_drift_and_kick(theory, measure)
+    _require_free_parts(theory, measure)
     forms, gram = theory.forms(length), np.zeros((len(matrix),) * 2)
     check_size(len(forms) * MATRIX_SIZE**2, "matrix entries")
     for parts in _random_parts(len(theory.letters)):
@@ -140,7 +140,7 @@ def _on_random_matrices(
     theory: Theory, length: int, residuals: Array, measure: str, epsilon: float
 ) -> float:
     """The geometric mean of the error's norm, or of the largest shift of an eigenvalue."""
-    _refuse_drift_and_kick(theory, measure)
+    _require_free_parts(theory, measure)
     count, forms, expansion = len(theory.letters), theory.forms(length), expander(ring_of())
     check_size(count**length * 100, "steps")
     brackets: list[Mapping[str, Any]] = [expansion(word) for word in forms]
@@ -161,7 +161,12 @@ def _on_random_matrices(
     return math.exp(sum(logarithms) / len(logarithms))
 
 
-def _refuse_drift_and_kick(theory: Theory, measure: str) -> None:
+def _require_free_parts(theory: Theory, measure: str) -> None:
+    if theory.swaps:
+        raise WordSeriesError(
+            f'The measure "{measure}" is taken on random matrices, which do not commute. Use '
+            'measure="lyndon".'
+        )
     if theory.rkn:
         raise WordSeriesError(
             f'The measure "{measure}" is taken on random matrices, which are no drift and kick. '

@@ -38,13 +38,17 @@ class Problem:
         return self.method.kernel if self.effective else self.method
 
     @cached_property
+    def _is_symmetric(self) -> bool:
+        return is_palindrome(self._stepper.reordered_flows)
+
+    @cached_property
     def system(self) -> System:
         if len(self.orders) > 1:
             self.method.require_roles("A generalized order")
         if self.problem == "rkn":
             self.method.require_roles('problem="rkn"')
         theory, kinds, flows = self._as_composition() or self._as_splitting()
-        symmetric = is_palindrome(self._stepper.flows) and is_palindrome(flows)
+        symmetric = self._is_symmetric and (bool(theory.swaps) or is_palindrome(flows))
         if self.method.steps and self.method.steps.alternates and theory.weights[-1] > 1:
             symmetric = is_palindrome(flows) and len(flows) % 2 == 0
         if self.effective:
@@ -55,7 +59,7 @@ class Problem:
     @cached_property
     def error_order(self) -> int:
         """The length of the words of the leading error."""
-        return self.orders[-1] + 1 + (is_palindrome(self._stepper.flows) and self.orders[-1] % 2)
+        return self.orders[-1] + 1 + (self._is_symmetric and self.orders[-1] % 2)
 
     @cached_property
     def error_system(self) -> System:
@@ -65,7 +69,7 @@ class Problem:
     def errors_of_order(self, order: int) -> System:
         theory, kinds, flows = self._as_splitting()
         if self.effective:
-            step = 2 if order % 2 and is_palindrome(flows) else 1
+            step = 2 if order % 2 and self._is_symmetric else 1
             return EffectiveConditions(theory, kinds, range(1, order + 1, step)), flows
         return Conditions(theory, kinds, theory.forms(order)), flows
 
@@ -84,14 +88,14 @@ class Problem:
     def _as_splitting(self) -> tuple[Theory, list[Kind], list[Flow]]:
         flows = self._stepper.flows
         return (
-            Theory.of_parts(self.method.parts, self.problem),
+            self.method.theory(self.problem),
             kinds_of(flows, self.method.parts),
             flows,
         )
 
     def _as_composition(self) -> tuple[Theory, list[Kind], list[Flow]] | None:
         """The letters of a basic method cannot tell A from B, nor hold a processor."""
-        method, rkn = self.method, Theory.of_parts(self.method.parts, self.problem).rkn
+        method, rkn = self.method, self.method.theory(self.problem).rkn
         steps = method.steps
         if steps is None or len(self.orders) > 1:
             return None
