@@ -109,7 +109,7 @@ def test_a_solved_method_has_its_order_on_matrices():
     errors = [np.abs(local_error(method, parts, t)).max() for t in (0.04, 0.02)]
     assert method.order() == 4 and rate(errors) == pytest.approx(5, abs=0.2)
     assert method.evalf(12).refine(30).order() == 4
-    assert method.evalf(20).certify()
+    assert VROHRV.triple_jump().evalf(20).certify() and VROHRV.certify()
     assert method.error_norm(effective=True) < method.error_norm()
     with pytest.raises(ws.WordSeriesError, match="do not commute"):
         method.error_norm(measure="spectral")
