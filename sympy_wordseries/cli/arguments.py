@@ -138,6 +138,7 @@ def _check(add: Any) -> None:
 def _variables(add: Any) -> None:
     add("--q", help="positions, such as x,y; by default q, q1, q2, ... as they occur")
     add("--p", help="momenta, in the same order")
+    add("--time", "--t", metavar="NAME", help="the time, if the perturbation depends on it")
     add("--letters", help="Fourier modes: -1,0,1 or (1,0),(0,-1); or generic ones, k=mu,l=nu")
     add("--omega", help="their frequencies, such as 1,sqrt(2); by default symbols")
 

@@ -47,6 +47,7 @@ def _universal(arguments: Any, keep: list[Any]) -> Result:
         "perturbation",
         "parameter",
         "truncate",
+        "time",
         "actions",
         "change",
         "invariants",
@@ -93,7 +94,7 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         )
     near = values.settings([arguments.near], "--near") if arguments.near else None
     if arguments.degree is not None:
-        values.refuse_unused(arguments, "with --degree", "parameter", "truncate")
+        values.refuse_unused(arguments, "with --degree", "parameter", "truncate", "time")
         at = arguments.at and values.settings([arguments.at], "--at")
         return birkhoff(
             parts[0],
@@ -117,8 +118,13 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         parameter=parameter,
         truncate=arguments.truncate,
         near=near,
+        t=_time(arguments),
     )
     return system.normal_form(arguments.length, arguments.gauge, keep=keep)
+
+
+def _time(arguments: Any) -> Any:
+    return None if arguments.time is None else values.symbol(arguments.time, "--time")
 
 
 def _shown(form: SystemNormalForm, arguments: Any) -> Result:
@@ -163,7 +169,9 @@ def modified(arguments: Any) -> Result:
         return _without_components(method, h, arguments)
     values.refuse_unused(arguments, "without --any-dimension or --central", "mass")
     if arguments.letters is not None or arguments.omega is not None:
-        values.refuse_unused(arguments, "with --letters", "A", "B", "C", "q", "p", "brackets")
+        values.refuse_unused(
+            arguments, "with --letters", "A", "B", "C", "q", "p", "brackets", "time"
+        )
         family = modified_system(
             method, values.modes(arguments.letters, arguments.omega), h, arguments.length
         )
@@ -177,8 +185,11 @@ def modified(arguments: Any) -> Result:
     system: SplitHamiltonian | PerturbedHamiltonian
     if arguments.oscillatory:
         values.refuse_unused(arguments, "with --oscillatory", "C")
-        system = PerturbedHamiltonian(parts["A"], parts["B"], variables["q"], variables["p"])
+        system = PerturbedHamiltonian(
+            parts["A"], parts["B"], variables["q"], variables["p"], t=_time(arguments)
+        )
     else:
+        values.refuse_unused(arguments, "without --oscillatory", "time")
         system = SplitHamiltonian(parts, variables["q"], variables["p"])
     energy = system.modified_hamiltonian(
         method, h, arguments.length, evaluate=not arguments.brackets

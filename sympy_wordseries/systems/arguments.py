@@ -45,6 +45,13 @@ def as_canonical_variables(q: Any, p: Any) -> Exprs:
     return as_variables(positions + momenta, "q and p together")
 
 
+def with_time(variables: Exprs, t: Any) -> Exprs:
+    """The variables, and after them the time if there is one."""
+    if t is not None and not isinstance(t, sp.Symbol):
+        raise WordSeriesError(f"t must be a symbol; got {brief(t)}.")
+    return variables if t is None else as_variables([*variables, t], "The variables and t together")
+
+
 def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
     """Text uses the variables by name. A namesake would silently count as a constant."""
     expr, by_name = as_expr(value, name), {str(x): x for x in variables}

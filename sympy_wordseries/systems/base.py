@@ -42,15 +42,16 @@ class System(CheckedSubstitution, Displayed, Generic[R]):
             expr: In the system's variables, with no other symbol.
 
         Returns:
-            A function of a state, which lists the variables, positions first. An array of states
-            has them on its last axis.
+            A function of a state, which lists the variables, positions first, and then the time
+            if the system has one. An array of states has them on its last axis.
         """
         from .stepping import state_function  # loads NumPy
 
-        given: Any = [expr.get(x, x) for x in self.variables] if isinstance(expr, Mapping) else expr
+        state = self.rep.state
+        given: Any = [expr.get(x, x) for x in state] if isinstance(expr, Mapping) else expr
         alone = isinstance(given, str) or not isinstance(given, (Iterable, sp.MatrixBase))
-        exprs = [as_function(x, "expr", self.variables) for x in ([given] if alone else given)]
-        return state_function(exprs, self.variables, alone)
+        exprs = [as_function(x, "expr", state) for x in ([given] if alone else given)]
+        return state_function(exprs, state, alone)
 
     def integrate(
         self, method: Splitting | str, x0: State, h: complex, steps: int, flows: Flows | None = None
@@ -59,7 +60,8 @@ class System(CheckedSubstitution, Displayed, Generic[R]):
 
         Args:
             method: A `Splitting`, or a name in the catalogue.
-            x0: The first state: a number for each variable, in order or in a dictionary.
+            x0: The first state: a number for each variable, in order or in a dictionary. A
+                system's time starts at 0 unless it is given too.
             h: The step.
             steps: How many to take.
             flows: For any other part, a function of state and time, as in

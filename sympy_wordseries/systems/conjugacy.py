@@ -34,6 +34,15 @@ class Conjugacy:
         """The rate of change of a function along a field."""
         return lambda x: self.trial.along(function, x, self.named(field(x)) | self._clock)
 
+    def hamiltonian_field(self, energy: Function) -> Function:
+        half = len(self.variables) // 2
+
+        def field(point: Point) -> list[Any]:
+            slopes = [self.trial.along(energy, point, {x: 1})[0] for x in self.variables]
+            return [*slopes[half:], *(-x for x in slopes[:half])]
+
+        return field
+
     def of_functions(self, old: Function, new: Function) -> Function:
         return lambda x: difference(self.pulled_back(old)(x), new(x))
 

@@ -16,13 +16,18 @@ from .symbols import require_no_namesakes, warn_of_time
 
 
 class Equations:
-    """`given` is all that the user gave beside the variables, in nested tuples."""
+    """`given` is all that the user gave beside the variables, in nested tuples.
 
-    def __init__(self, kind: FieldKind, given: object) -> None:
-        self.kind, self.variables = kind, kind.variables
-        self.symbols = symbols_in((given, kind.variables, kind.structure))
+    A `state` lists the variables, and then the `time` if there is one.
+    """
+
+    def __init__(self, kind: FieldKind, given: object, time: sp.Expr | None = None) -> None:
+        self.kind, self.variables, self.time = kind, kind.variables, time
+        self.state = kind.variables if time is None else (*kind.variables, time)
+        self.symbols = symbols_in((given, self.state, kind.structure))
         require_no_namesakes(self.symbols, "The system")
-        warn_of_time(self.symbols, self.variables)
+        if time is None:
+            warn_of_time(self.symbols, self.variables)
 
     def pieces(self, method: Splitting) -> dict[str, Exprs]:
         """What each part of a method stands for."""
@@ -41,7 +46,7 @@ class Equations:
         raise NotImplementedError
 
     def require_constant(self, coefficients: WordVector) -> None:
-        if shared := coefficients.free_symbols & set(self.variables):
+        if shared := coefficients.free_symbols & set(self.state):
             raise WordSeriesError(
                 f"The coefficients depend on the variables {brief(shared)}. Use other "
                 "symbols in them."
@@ -49,7 +54,7 @@ class Equations:
         self.require_no_namesakes(*coefficients.free_symbols)
 
     def step_size(self, h: object) -> sp.Expr:
-        step = as_constant(h, "h", self.variables)
+        step = as_constant(h, "h", self.state)
         self.require_no_namesakes(step)
         return step
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
@@ -68,9 +69,12 @@ class Stepper:
     def __init__(self, system: Equations, method: Splitting | str, supplied: Any) -> None:
         method = as_method(method)
         method.rep.require_numbers("Stepping")
-        self.variables, self.stages = system.variables, method.flows
+        self.variables, self.stages = system.state, method.flows
+        self.has_time = system.time is not None
         self.supplied = {} if supplied is None else supplied
         fields = {part: system.vector_field(x) for part, x in system.pieces(method).items()}
+        if self.has_time:  # it passes during the first part
+            fields = {x: (*f, sp.Integer(x == method.parts[0])) for x, f in fields.items()}
         if not (
             isinstance(self.supplied, Mapping)
             and set(self.supplied) <= set(fields)
@@ -122,9 +126,12 @@ class Stepper:
         return advance
 
     def _start(self, x0: Any) -> Any:
-        start = numbers(
-            [x0.get(x) for x in self.variables] if isinstance(x0, Mapping) else x0, "x0"
-        ).ravel()
+        if isinstance(x0, Mapping):
+            times = dict.fromkeys(self.variables[-1:] if self.has_time else (), 0)
+            x0 = [{**times, **x0}.get(x) for x in self.variables]
+        start = numbers(x0, "x0").ravel()
+        if self.has_time and len(start) == len(self.variables) - 1:
+            start = np.append(start, 0)
         if len(start) != len(self.variables):
             raise WordSeriesError(
                 f"x0 needs a number for each of {list(self.variables)}; got {brief(x0)}."

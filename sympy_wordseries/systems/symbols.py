@@ -31,8 +31,9 @@ def require_no_namesakes(exprs: Iterable[Any], name: str) -> None:
 def warn_of_time(symbols: Iterable[Any], variables: Iterable[Any]) -> None:
     if any(str(x) == "t" for x in set(symbols) - set(variables)):
         warnings.warn(
-            "The system is autonomous, so t counts as a constant. If it is the time, make it a "
-            "variable with the rate 1, or use average(); if not, give it another name.",
+            "The system is autonomous, so t counts as a constant. If it is the time, pass t=t or "
+            "--time to a perturbed system, or make it a variable with the rate 1; if not, give it "
+            "another name.",
             stacklevel=4,
         )
 

@@ -133,7 +133,11 @@ class _Bench:
 
     def _of_hamiltonian(self) -> Iterator[Check]:
         claim, conjugacy, top = self.claim, self.conjugacy, self.top + 2 * self.offset
-        yield "conjugacy", conjugacy.of_functions(self._old(), self.new), top
+        if claim.time is None:
+            yield "conjugacy", conjugacy.of_functions(self._old(), self.new), top
+        else:  # a change that depends on the time adds to the Hamiltonian, so compare the fields
+            old = conjugacy.hamiltonian_field(self._old())
+            yield "conjugacy", conjugacy.of_fields(old, self._flow()), self.top + self.offset
         scales = [abs(self.step.get(x, 1)) for x in claim.variables]
         yield "canonical", conjugacy.canonical(scales), self.top
         if claim.symmetry:

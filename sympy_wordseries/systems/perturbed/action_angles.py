@@ -24,7 +24,7 @@ def in_action_angles(
 ) -> Any:
     """`actions` and `angles` are those of `Frame.with_actions`."""
     source, pairs, frame = space.ring, space.pairs, space.frame
-    variables = [*actions, *angles, *space.others]
+    variables = [*actions, *angles, *space.others, *frame.clocks.rates]
     saddles: dict[Any, Any] = {}
     for saddle in frame.saddles:
         count = len(saddle.turning)
@@ -42,6 +42,7 @@ def in_action_angles(
     ]
     phases = [-sp.I * sp.exp(sp.I * theta) for theta in angles]
     slow = {y: frame.in_variables(y) for y in space.others if y in frame.forward}
+    slow |= {Y: y for y, Y in frame.renamed.items()}
     ring = exact_ring_of([*radii, *phases, *saddles.values()], source, trigonometric=True)
     images = list(map(ring, saddles.values()))
     lift, radius, phase = ring.lifter(source), [ring(r) for r in radii], [ring(e) for e in phases]
@@ -56,7 +57,8 @@ def in_action_angles(
         yield from map(ring.power, images, k[2 * len(pairs) :])
 
     parts = [ring.tidy(math.prod(factors(k), start=lift(c))) for k, c in terms.items()]
-    return space.real(ring.writer.collected(ring.total(parts), variables)).xreplace(slow)
+    expr = space.real(ring.writer.collected(ring.total(parts), variables))
+    return frame.clocks.in_time(expr.xreplace(slow))
 
 
 def polar_rates(space: ModalSpace, field: Element) -> Element:

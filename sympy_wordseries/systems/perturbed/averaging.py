@@ -1,28 +1,35 @@
-"""Averaging a vector field that is periodic or quasiperiodic in time."""
+"""Averaging a vector field or a Hamiltonian that is periodic or quasiperiodic in time."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
-from ...algebra.exponential_polynomials import pack
 from ...algebra.symbolic import Edit
-from ...errors import WordSeriesError, brief
+from ...errors import WordSeriesError
 from ...oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
-from ...oscillatory.spectrum import Spectrum
-from ...scalars.deciding import has_real_constants, is_real
-from ...scalars.seeds import TRIGONOMETRIC
-from ...settings import one_of, whole_number
+from ...scalars.numbers import ExprLike
+from ...settings import listed, one_of, whole_number
 from ...storage import Call
 from ...text.display import Block, Displayed, definitions
 from ...text.formula import Formula
 from ...text.verification import Verification
-from ..arguments import FieldLike, PointLike, VariablesLike, as_field, as_variables
-from ..kinds import Exprs, FieldKind, rate_label
+from ..arguments import (
+    FieldLike,
+    PointLike,
+    VariablesLike,
+    as_canonical_variables,
+    as_constant,
+    as_field,
+    as_function,
+    as_variables,
+    with_time,
+)
+from ..kinds import Exprs, FieldKind, HamiltonianKind
 from ..symbols import CheckedSubstitution, require_no_namesakes
 from ..verifying import Claim, verify_claim
 from .normalisation import normalised
@@ -31,36 +38,44 @@ from .perturbed_equations import PerturbedEquations
 
 def average(
     f: FieldLike,
-    x: VariablesLike,
-    t: sp.Symbol,
-    length: int,
+    x: VariablesLike | None = None,
+    t: sp.Symbol | None = None,
+    length: int | None = None,
     gauge: str = "stroboscopic",
     *,
     parameter: sp.Symbol | None = None,
+    q: VariablesLike | None = None,
+    p: VariablesLike | None = None,
+    slow: Iterable[ExprLike] = (),
 ) -> AveragedField:
-    """The autonomous field that x' = f(x, t) follows, through `length` factors of f.
+    """The system that x' = f(x, t) follows on average, through `length` factors of f.
 
     Args:
-        f: One trigonometric polynomial in t for each variable, with any frequencies.
-        x: The variables.
+        f: One trigonometric polynomial in t for each variable, with any frequencies; or, with `q`
+            and `p`, a Hamiltonian.
+        x: The variables of a field.
         t: The time.
         length: The most factors of f, or the highest power of the parameter.
         gauge: The ``"stroboscopic"`` field has the same solution at t = 0 and after each period;
             the other gauges are those of `normal_form`.
         parameter: A small symbol, by whose powers the terms are ordered.
+        q: The positions of a Hamiltonian.
+        p: Its momenta.
+        slow: Frequencies that stay in the result, and are never divided by. So do the rational
+            combinations of symbols in this list, and all numbers up to the largest in it.
 
     Returns:
-        The averaged field, with the change of variables that gives it.
+        The averaged field or Hamiltonian, with the change of variables that gives it.
 
     >>> x, t, eps = sp.symbols("x t epsilon")
     >>> ws.average([eps * (x * sp.cos(t) ** 2 + sp.sin(t))], x=[x], t=t, length=2)
     x' = epsilon*x/2 + epsilon**2/2
     """
-    return AveragedField(f, x, t, length, gauge, parameter=parameter)
+    return AveragedField(f, x, t, length, gauge, parameter=parameter, q=q, p=p, slow=slow)
 
 
 class AveragedField(CheckedSubstitution, Displayed):
-    """The result of `average`: `field`, and the `change` of variables that depends on t.
+    """The result of `average`: `field` or `hamiltonian`, and the `change` that depends on t.
 
     The arguments are those of `average`.
 
@@ -72,30 +87,37 @@ class AveragedField(CheckedSubstitution, Displayed):
     def __init__(
         self,
         f: FieldLike,
-        x: VariablesLike,
-        t: sp.Symbol,
-        length: int,
+        x: VariablesLike | None = None,
+        t: sp.Symbol | None = None,
+        length: int | None = None,
         gauge: str = "stroboscopic",
         *,
         parameter: sp.Symbol | None = None,
+        q: VariablesLike | None = None,
+        p: VariablesLike | None = None,
+        slow: Iterable[ExprLike] = (),
     ) -> None:
-        self.variables, self.gauge = (
-            as_variables(x, "x"),
-            one_of(gauge, "gauge", ("stroboscopic", *GAUGES)),
-        )
-        self.t, self._parameter = (
-            as_variables([*self.variables, t], "x and t together")[-1],
-            parameter,
-        )
-        self._given = as_field(f, "f", self.variables, t)
-        require_no_namesakes([*self._given, parameter], "f, with the parameter,")
-        field, self._rates = _with_angles(self._given, t)
-        variables, zeros = (*self.variables, *self._rates), [0] * len(self.variables)
+        if (x is None) == (q is None and p is None):
+            raise WordSeriesError(
+                "Give either the variables x of a field, or the q and p of a Hamiltonian."
+            )
+        if t is None:
+            raise WordSeriesError("Give the time to average over, as t.")
+        self.gauge = one_of(gauge, "gauge", ("stroboscopic", *GAUGES))
+        self.t, self._parameter = t, parameter
+        if x is None:
+            self._kind: FieldKind = HamiltonianKind(as_canonical_variables(q, p))
+            self._given: Exprs = (as_function(f, "H", with_time(self._kind.variables, t)),)
+        else:
+            self._kind = FieldKind(as_variables(x, "x"))
+            self._given = as_field(f, "f", self._kind.variables, t)
+        self.variables, state = self._kind.variables, with_time(self._kind.variables, t)
+        rates = [slow] if isinstance(slow, (str, int, float, sp.Expr)) else slow
+        self._slow = [as_constant(y, "slow", state) for y in listed(rates, "slow", "a list")]
+        require_no_namesakes([*self._given, *self._slow, parameter], "f, with the parameter,")
+        zeros = (sp.S.Zero,) * self._kind.size
         equations = PerturbedEquations(
-            FieldKind(variables),
-            as_field([*zeros, *self._rates.values()], "f0", variables),
-            as_field([*field, *[0] * len(self._rates)], "f", variables),
-            parameter,
+            self._kind, zeros, self._given, parameter, time=t, slow=self._slow
         )
         self.length = whole_number(length, "length")
         self._form = normalised(
@@ -112,32 +134,37 @@ class AveragedField(CheckedSubstitution, Displayed):
     def _at_start(self, step: Graded) -> Graded:
         ring = self._form.space.ring
         pairs = zip(ring.generators.expressions, ring.generators.gens, strict=True)
-        at_zero = ring.mapping(ring, [1 if x.has(*self._rates) else gen for x, gen in pairs])
+        angles = self._form.space.frame.angles
+        at_zero = ring.mapping(ring, [1 if x.has(*angles) else gen for x, gen in pairs])
         return {n: tuple(map(at_zero, element)) for n, element in step.items()}
 
-    def _in_time(self, exprs: Sequence[Any]) -> Exprs:
-        times = {angle: rate * self.t for angle, rate in self._rates.items()}
-        return tuple(x.xreplace(times) for x in exprs[: len(self.variables)])
-
     @cached_property
+    def _averaged(self) -> Exprs:
+        return self._form.written(self._normal)
+
+    @property
     def field(self) -> sp.ImmutableMatrix:
         """The averaged field, as a column."""
-        return sp.ImmutableMatrix(self._in_time(self._form.written(self._normal)))
+        return sp.ImmutableMatrix(self._kind.vector_field(self._averaged))
 
-    def _change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
-        return dict(
-            zip(self.variables, self._in_time(list(self._form.change(steps).values())), strict=True)
-        )
+    @property
+    def hamiltonian(self) -> sp.Expr:
+        """The averaged Hamiltonian, which matters up to terms without the variables."""
+        if not self._kind.is_hamiltonian:
+            raise WordSeriesError(
+                "Only a Hamiltonian, given with q and p, has an averaged Hamiltonian. See .field."
+            )
+        return self._averaged[0]
 
     @cached_property
     def change(self) -> dict[sp.Expr, sp.Expr]:
         """Each old variable in the averaged ones and t."""
-        return self._change(self._steps)
+        return self._form.change(self._steps)
 
     @cached_property
     def inverse_change(self) -> dict[sp.Expr, sp.Expr]:
         """Each averaged variable in the old ones and t."""
-        return self._change(inverse_steps(self._form.space.algebra, self._steps))
+        return self._form.change(inverse_steps(self._form.space.algebra, self._steps))
 
     def verify(self, values: PointLike | None = None) -> Verification:
         """Check `field`, `change` and `inverse_change` against the given f, with numbers.
@@ -156,27 +183,24 @@ class AveragedField(CheckedSubstitution, Displayed):
         if self._parameter is not None:
             return verify_claim(self._claim(), values, *regime)
         small = sp.Dummy("order", positive=True)  # it shows the orders, which the sum does not
-        f = [small * x for x in self._given]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they were all given the first time
-            twin = AveragedField(
-                f, self.variables, self.t, self.length, self.gauge, parameter=small
-            )
-        return verify_claim(twin._claim(), values, *regime, summed=self._claim())
+            twin = self._with([small * x for x in self._given], small, self._slow)
+        return verify_claim(AveragedField._claim(twin), values, *regime, summed=self._claim())
 
     def _claim(self) -> Claim:
         return Claim(
             self.variables,
-            is_hamiltonian=False,
+            is_hamiltonian=self._kind.is_hamiltonian,
             length=self.length,
             small=self._parameter,
             old=self._given,
-            new=tuple(self.field.flat()),
+            new=self._averaged,
             change=tuple(self.change[x] for x in self.variables),
             inverse=tuple(self.inverse_change[x] for x in self.variables),
             time=self.t,
             starts_as_identity=self.gauge == "stroboscopic",
-            symmetry=(sp.S.Zero,) * len(self.variables),
+            symmetry=() if self._slow else (sp.S.Zero,) * len(self.variables),
         )
 
     def _reserved(self) -> dict[Any, str]:
@@ -191,55 +215,22 @@ class AveragedField(CheckedSubstitution, Displayed):
                 raise WordSeriesError(
                     "The parameter orders the terms. Substitute for it in .field instead."
                 )
-        return AveragedField(
-            f, self.variables, self.t, self.length, self.gauge, parameter=parameter
-        )
+        return self._with(f, parameter, [edit(x, "slow") for x in self._slow])
+
+    def _with(self, f: Sequence[Any], parameter: Any, slow: Sequence[Any]) -> AveragedField:
+        (_, *arguments), keywords = self._call()
+        changed = keywords | {"parameter": parameter, "slow": slow}
+        construct: Callable[..., AveragedField] = AveragedField
+        return construct(self._kind.shaped(f), *arguments, **changed)
 
     def _call(self) -> Call:
-        return (list(self._given), list(self.variables), self.t, self.length, self.gauge), {
-            "parameter": self._parameter
-        }
+        keywords = self._kind.keywords() | {"parameter": self._parameter}
+        keywords |= {"slow": self._slow} if self._slow else {}
+        given, x = self._kind.stored(self._given), keywords.pop("x", None)
+        return (given, x, self.t, self.length, self.gauge), keywords
 
     def _blocks(self) -> list[Block]:
-        small = (
-            {self._parameter} if self._parameter else self.field.free_symbols - set(self.variables)
-        )
-        rates = (Formula(x, small) for x in self.field.flat())
-        return [definitions(*zip(map(rate_label, self.variables), rates, strict=True))]
-
-
-def _is_real_rate(rate: Any) -> bool:
-    """Symbols are taken where the rate is real, if there is such a place."""
-    verdict = is_real(rate, symbols="real")
-    return has_real_constants(rate) if verdict is None else verdict
-
-
-def _with_angles(field: Exprs, t: sp.Symbol) -> tuple[Exprs, dict[Any, Any]]:
-    """The field with t replaced by rationally independent angles, and the rate of each angle."""
-    rates = {}
-    for wave in sorted(
-        {w for x in field for w in x.atoms(sp.exp, *TRIGONOMETRIC) if w.has(t)},
-        key=sp.default_sort_key,
-    ):
-        rate = sp.expand(wave.args[0].diff(t) / (sp.I if isinstance(wave, sp.exp) else 1))
-        if not rate.has(t) and _is_real_rate(rate):
-            rates[wave] = rate
-    spectrum = Spectrum(list(rates.values()) or [sp.S.One])
-    angles = [sp.Dummy("theta") for _ in spectrum.basis]
-    replaced = {}
-    for n, wave in enumerate(rates):
-        coordinates = spectrum.coordinates(spectrum.key([int(n == j) for j in range(len(rates))]))
-        phase = sum(k * angle for k, angle in zip(coordinates, angles, strict=True))
-        replaced[wave] = wave.func(
-            wave.args[0].subs(t, 0) + phase * (sp.I if isinstance(wave, sp.exp) else 1)
-        )
-    result = tuple(x.xreplace(replaced) for x in field)
-    if stray := [x for x in result if x.has(t)]:
-        raise WordSeriesError(
-            f"f must depend on {t} only through sines and cosines of multiples of it, with real "
-            "frequencies; got "
-            f"{brief(field[result.index(stray[0])])}. Make a slow time a variable of its own, or "
-            "truncate a Fourier series."
-        )
-    units = [spectrum.frequency(pack([0] * n + [1])) for n in range(len(angles))]
-    return result, dict(zip(angles, units, strict=True))
+        symbols = set().union(*(x.free_symbols for x in self._averaged))
+        small = {self._parameter} if self._parameter else symbols - {*self.variables, self.t}
+        sums = (Formula(x, small) for x in self._averaged)
+        return [definitions(*zip(self._kind.result_labels(), sums, strict=True))]

@@ -28,6 +28,7 @@ from ..arguments import (
 )
 from ..kinds import Exprs
 from ..symbols import require_no_namesakes
+from .perturbed_equations import NoFrequencyError
 from .perturbed_systems import PerturbedHamiltonian
 from .small_terms import BY_DEGREE
 from .system_normal_form import SystemNormalForm
@@ -79,11 +80,11 @@ def birkhoff(
             f"{brief(linear)}. "
             "Give the equilibrium as at={...} or --at."
         )
-    if missing := [x for x in variables if not quadratic.has(x)]:
+    pairs = zip(variables, variables[len(variables) // 2 :], strict=False)
+    if missing := [x for pair in pairs if not quadratic.has(*pair) for x in pair]:
         raise WordSeriesError(
-            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}, so "
-            "its linear part is not diagonalisable or has a zero frequency. Use "
-            "PerturbedHamiltonian, with that degree of freedom in the perturbation."
+            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}. Use "
+            "PerturbedHamiltonian, in which that degree of freedom is a slow one."
         )
     shift = {x: x - x0 for x, x0 in centre.items() if x0 != 0}
     H0, V = (constant + quadratic).xreplace(shift), sp.Add(*higher).xreplace(shift)
@@ -91,9 +92,14 @@ def birkhoff(
     left = parameters_of([H0, V], variables)
     point = as_point(near, "near", parameters_of([H, *centre.values(), *left], variables))
     point = {x: value for x, value in point.items() if x in left}
-    form = PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point).normal_form(
-        degree - 2, gauge, keep=keep
-    )
+    try:
+        system = PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point)
+    except NoFrequencyError:
+        raise WordSeriesError(
+            "The equilibrium is not elliptic or hyperbolic in any direction: all eigenvalues of "
+            f"the quadratic part {brief(quadratic)} are zero, so no term can be removed."
+        ) from None
+    form = system.normal_form(degree - 2, gauge, keep=keep)
     form.rep.original = H
     return form
 

@@ -28,7 +28,7 @@ def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
     if original is not None:
         claim = replace(claim, old=(original,))
     regime = form.assumptions, call_of(system)[1].get("near")
-    if claim.small or (parameter == BY_DEGREE and set(frame.backward) == set(system.variables)):
+    if claim.small or (parameter == BY_DEGREE and len(frame.expanded) == len(system.variables)):
         return verify_claim(claim, values, *regime)
     return verify_claim(_claim(_with_parameter(form), *names), values, *regime, summed=claim)
 
@@ -70,7 +70,8 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
         new=(form.hamiltonian,) if hamiltonian else tuple(form.field),
         change=tuple(form.change[x] for x in variables),
         inverse=tuple(form.inverse_change[x] for x in variables),
-        symmetry=() if form.keep else system.kind.vector_field(system.unperturbed),
+        time=system.time,
+        symmetry=() if form.keep else _turning(frame, system.kind.vector_field(system.unperturbed)),
         invariants=tuple(form.invariants) if hamiltonian else (),
         centre=_centre(frame),
         displacement=_displacement(frame),
@@ -87,19 +88,34 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
     return claim
 
 
+def _turning(frame: Frame, field: Exprs) -> Exprs:
+    """The unperturbed field without its drifts. A field's frequencies are held at one point."""
+    if frame.motions.tuning and not frame.hamiltonian:
+        return ()
+    point = {x: y for x, y in frame.regime.point.items() if x.has(*frame.variables)}
+    rates = {u: frame.drift_of(u) for u in frame.drifts}
+    return tuple(
+        rate.xreplace(point)
+        if x in frame.angles and not frame.hamiltonian
+        else rate - sum(frame.backward.get(x, x).diff(u) * v for u, v in rates.items())
+        for x, rate in zip(frame.variables, field, strict=True)
+    )
+
+
 def _hamiltons_equations(energy: Any, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
     """These hold only if the actions are true ones, with the right sign and scale."""
     return {theta: energy.diff(J) for J, theta in zip(actions, angles, strict=True)}
 
 
 def _centre(frame: Frame) -> dict[Any, Any]:
-    return {x: sp.sympify(frame.origin.get(x, 0)) for x in frame.backward}
+    return {x: sp.sympify(frame.origin.get(x, 0)) for x in frame.expanded}
 
 
 def _displacement(frame: Frame) -> dict[Any, Any]:
     """Each mode gets an action of about 1, so that no choice of units hides one."""
     random = Random(1)
-    step = {x: sp.Rational(random.randrange(400, 1400), 1009) for x in frame.forward}
+    free = [*frame.forward, *(x for x in frame.expanded if x not in frame.backward)]
+    step = {x: sp.Rational(random.randrange(400, 1400), 1009) for x in free}
     for mode in frame.oscillators:
         size = sp.Pow((mode.mass * mode.frequency) ** 2, sp.Rational(-1, 4), evaluate=False)
         step[mode.Q] *= size
@@ -110,7 +126,7 @@ def _displacement(frame: Frame) -> dict[Any, Any]:
             real, imaginary = step[pair[0]], sp.I * sum(step[z] for z in pair[1:])
             conjugates = scale * (real + imaginary), scale * (real - imaginary)
             step |= dict(zip(pair, conjugates, strict=False))
-    return {x: y.xreplace(step) for x, y in frame.backward.items()}
+    return {x: frame.backward.get(x, x).xreplace(step) for x in frame.expanded}
 
 
 def _balance(frame: Frame, saddle: Saddle) -> Any:
@@ -125,7 +141,8 @@ def _balance(frame: Frame, saddle: Saddle) -> Any:
 
 def _polar(frame: Frame, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
     """From Q = sqrt(2 J / (mass omega)) sin(theta)."""
-    shift, coordinates = {x: x - x0 for x, x0 in frame.origin.items()}, {}
+    shift = {x: x - x0 for x, x0 in frame.origin.items()}
+    coordinates = {y: frame.in_variables(Y) for y, Y in frame.renamed.items()}
     names = dict(zip(frame.with_actions, zip(actions, angles, strict=True), strict=True))
     for saddle in frame.saddles:
         linear = {z: frame.in_variables(z) for z in saddle.x + saddle.y}

@@ -21,10 +21,6 @@ from .regimes import Regime
 from .rounded_eigenvalues import Shaken
 
 GUARD_BITS = 200  # frequencies that differ only by rounding must still have their own vectors
-FIX_THE_ACTIONS = (
-    "For frequencies omega(y), fix a value y0, keep omega(y0) in the unperturbed part, and put "
-    "omega(y) - omega(y0) in the perturbation."
-)
 
 
 class Block:
@@ -109,9 +105,8 @@ class Block:
 
     def not_diagonalisable(self) -> WordSeriesError:
         return WordSeriesError(
-            f"The unperturbed part is not diagonalisable in {self.variables}: it has a drift, such "
-            "as a free particle, or frequencies that depend on the actions. Move the drift into "
-            f"the perturbation. {FIX_THE_ACTIONS}"
+            f"The linear part is not diagonalisable in {self.variables}, or too nearly so for the "
+            "digits of its floats. Give exact numbers, or move a parameter off this value."
         )
 
     def jordan_block(self, values: Sequence[Eigenvalue]) -> WordSeriesError | None:
@@ -144,21 +139,11 @@ class Block:
         pivots = linear.echelon(ring, linear.nullspace(ring, linear.transposed(shifted)))
         return [pivots[column] for column in sorted(pivots)]
 
-    def slow_coordinates(self) -> dict[Any, Vector]:
-        rows = {}
-        for row in self.left_eigenvectors(self.matrix, 0):
-            involved = [x for x, c in zip(self.variables, row, strict=True) if c]
-            rows[involved[0] if len(involved) == 1 else sp.Dummy("slow")] = row
-        if self.hamiltonian and len(rows) > 1:
-            raise WordSeriesError(
-                f"The unperturbed part has a zero frequency among {self.variables}. Change "
-                "variables so that the slow degree of freedom is one that it leaves out."
-            )
-        return rows
-
-    def equilibrium(self) -> dict[Any, Any]:
-        rows = [[*row, -c] for row, c in zip(self.matrix, self.constant, strict=True)]
-        pivots = linear.echelon(self.ring, rows)
+    def equilibrium(self, force: Vector, zero_modes: Iterable[Vector]) -> dict[Any, Any]:
+        """Where the field is `force` alone, and the zero modes vanish."""
+        constant = linear.minus_multiple(self.ring, force, 1, self.constant)
+        rows = [[*row, c] for row, c in zip(self.matrix, constant, strict=True)]
+        pivots = linear.echelon(self.ring, [*([*row, 0] for row in zero_modes), *rows])
         if len(self.variables) in pivots:
             raise self.not_diagonalisable()
         return {
@@ -176,9 +161,9 @@ class Block:
         for candidate in itertools.chain(space, sums):
             if 2 * len(found) == len(space):
                 break
-            Q = self._commuting_with(found, candidate) if is_canonical else candidate
+            Q = self.commuting_with(found, candidate) if is_canonical else candidate
             P = linear.times(ring, Q, matrix)
-            bracket = self._poisson(Q, P) if is_canonical else ring.rational(1)
+            bracket = self.poisson(Q, P) if is_canonical else ring.rational(1)
             rows = [Q, P, *(row for *pair, _ in found for row in pair)]
             if bracket and len(linear.echelon(ring, rows)) == len(rows):
                 found.append((Q, P, ring.to_expr(ring.inverse(bracket))))
@@ -205,7 +190,7 @@ class Block:
         else:
             size, b = 2, ring(value.frequency)
             growing, decaying = self._planes(a, b), self._planes(-a, b)
-        brackets = [[self._poisson(x, y) for x in growing] for y in decaying]
+        brackets = [[self.poisson(x, y) for x in growing] for y in decaying]
         if len(linear.echelon(ring, brackets)) < len(growing):
             return []  # the eigenvectors of a Jordan block commute
         momenta = [linear.times(ring, x, decaying) for x in linear.inverse_matrix(ring, brackets)]
@@ -213,14 +198,14 @@ class Block:
             (growing[n : n + size], momenta[n : n + size]) for n in range(0, len(growing), size)
         ]
 
-    def _commuting_with(self, found: list[tuple[Vector, Vector, Any]], row: Vector) -> Vector:
+    def commuting_with(self, found: list[tuple[Vector, Vector, Any]], row: Vector) -> Vector:
         for Q, P, _ in found:
-            scale = self.ring.inverse(self._poisson(Q, P))
-            row = linear.minus_multiple(self.ring, row, self._poisson(row, P) * scale, Q)
-            row = linear.minus_multiple(self.ring, row, -self._poisson(row, Q) * scale, P)
+            scale = self.ring.inverse(self.poisson(Q, P))
+            row = linear.minus_multiple(self.ring, row, self.poisson(row, P) * scale, Q)
+            row = linear.minus_multiple(self.ring, row, -self.poisson(row, Q) * scale, P)
         return row
 
-    def _poisson(self, u: Vector, v: Vector) -> Scalar:
+    def poisson(self, u: Vector, v: Vector) -> Scalar:
         half = len(u) // 2
         return linear.dot(self.ring, u, [*v[half:], *(-x for x in v[:half])])
 

@@ -14,6 +14,7 @@ from typing import Any
 import sympy as sp
 
 from ...errors import WordSeriesError
+from ...oscillatory.drift import inverse_series
 from ...oscillatory.spectrum import Spectrum, Vector
 from ...scalars.base import Ring
 from ...scalars.calculus import differential_ring, substitution
@@ -24,6 +25,8 @@ from ...scalars.seeds import EXPONENTIAL
 from ...settings import check_size
 from ..kinds import Exprs, expressions
 from ..realisations import Element, Fields, Hamiltonians
+from .finite_modes import require_finitely_many_modes
+from .modal_drift import ModalDrift
 from .normal_modes import Frame
 from .rounding import ExactNoise, substitution_without_noise
 
@@ -43,14 +46,9 @@ class ModalSpace:
         self.frame, self.spectrum, exprs = frame, spectrum, list(exprs)
         self._given = exprs, depth
         self.pairs = pairs or {x: (sp.Dummy("z"), sp.Dummy("zbar")) for x in frame.oscillators}
-        real = {symbol for x in frame.oscillators for symbol in (x.Q, x.P)}
         growing, decaying = ([z for x in frame.saddles for z in getattr(x, n)] for n in "xy")
         self.hyperbolic = [*growing, *decaying]
-        self.others = [
-            x
-            for x in [*frame.variables, *frame.forward]
-            if x not in frame.backward and x not in real and x not in self.hyperbolic
-        ]
+        self.others = frame.others
         half = len(self.others) // 2
         z, zbar = ([pair[n] for pair in self.pairs.values()] for n in (0, 1))
         self.variables = [*z, *growing, *self.others[:half], *zbar, *decaying, *self.others[half:]]
@@ -64,7 +62,10 @@ class ModalSpace:
         ]
         linear = [*frame.forward.values(), *frame.backward.values(), *frame.forward]
         self.ring = ring = differential_ring(
-            [*exprs, *constants, *linear], frame.variables, depth, *rings
+            [*exprs, *constants, *linear, *frame.drifts.values()],
+            frame.variables,
+            depth + bool(frame.motions.tuning or not frame.is_diagonal),
+            *rings,
         )
         self.is_real = not frame.rotors and all(map(has_real_constants, exprs))
         self.rate = spectrum.combinations(ring, [sp.I * x for x in spectrum.basis])
@@ -152,6 +153,21 @@ class ModalSpace:
             images |= {z: ring.tidy(Q + turned), zbar: ring.tidy(Q - turned)}
         return images
 
+    @cached_property
+    def drift(self) -> ModalDrift:
+        frame, ring, into_modes = self.frame, self.ring, substitution(self.ring, self.stages[1])
+        velocity = tuple(into_modes(ring(frame.drifts.get(x, sp.S.Zero))) for x in self.variables)
+
+        def component(x: Any, drift: Scalar) -> tuple[Scalar, Scalar]:
+            if x in self.wave_vectors:
+                return self.rate(self.spectrum.key(self.wave_vectors[x])), ring(x)
+            if x in frame.angles:
+                return self.rate(self.spectrum.key(self._unit(x))), ring(-sp.I)
+            return drift, 1
+
+        components = [] if frame.hamiltonian else list(map(component, self.variables, velocity))
+        return ModalDrift(Fields(ring, self.variables), velocity, components)
+
     def action(self, turning: Any) -> Scalar:
         """The action that is conjugate to an oscillator's phase, or to an angle."""
         for saddle in self.frame.saddles:
@@ -172,7 +188,7 @@ class ModalSpace:
     def checked(self, exprs: Exprs) -> Element:
         """Still in the user's variables, but a field with its components along the modal ones."""
         element = self.algebra.element(exprs)
-        self._require_finitely_many_modes(element)
+        require_finitely_many_modes(self.ring, self.frame, self.waves, element)
         degree = max((int(self.ring.parts(x)[0].total_degree()) for x in element), default=0)
         check_size(
             degree**2 * bool(self.frame.backward), "terms", "Lower the perturbation's degree"
@@ -186,41 +202,6 @@ class ModalSpace:
         into_modes = substitution_without_noise(self.ring, self.coordinates)
         return self.algebra.total([tuple(map(into_modes, element))])
 
-    def _require_finitely_many_modes(self, element: Element) -> None:
-        generators, replaced, angles = (
-            self.ring.generators,
-            list(self.frame.backward),
-            list(self.frame.angles),
-        )
-        moving = [i for i, x in enumerate(generators.expressions) if x.has(*replaced, *angles)]
-        for numerator, denominator in map(self.ring.parts, element):
-            bad = [
-                generators.expressions[i]
-                for i in moving
-                if i not in self.waves
-                and generators.expressions[i] not in replaced
-                and generators.uses(numerator, [i])
-            ]
-            below = [f.polynomial for f in denominator if generators.uses(f.polynomial, moving)]
-            bad += [
-                1 / self.ring.to_expr(f)
-                for f in below
-                if len(f) > 1 or not generators.uses(f, self.waves)
-            ]
-            if bad and bad[0].has(*replaced):
-                raise WordSeriesError(
-                    f"The perturbation has infinitely many Fourier modes, as {bad[0]} is no "
-                    "polynomial in the oscillators. Pass truncate=n or --truncate to use its "
-                    "Taylor polynomial of degree n."
-                )
-            if bad:
-                raise WordSeriesError(
-                    f"The perturbation is no trigonometric polynomial in {angles}, because of "
-                    f"{bad[0]}. If it is periodic, it has infinitely many Fourier modes: truncate "
-                    "them with sympy.fourier_series(...).truncate(n), or expand in a "
-                    "small parameter=."
-                )
-
     def to_user(self, element: Element, field: bool = False, size: int = 1) -> Exprs:
         """Functions, or with `field` the components of a vector field, in the user's variables."""
         if field:
@@ -233,9 +214,10 @@ class ModalSpace:
 
     def expressions(self, converted: Element, size: int) -> Exprs:
         """Of what is in the user's variables already, measured from their origin."""
-        exprs = expressions(self.ring, converted, tuple(self.frame.variables), size)
+        exprs = expressions(self.ring, converted, (*self.frame.variables, *self.frame.angles), size)
         shift = {x: x - x0 for x, x0 in self.frame.origin.items()}
-        return tuple(self.real(x.xreplace(shift) if shift else x) for x in exprs)
+        shifted = (self.real(x.xreplace(shift) if shift else x) for x in exprs)
+        return tuple(map(self.frame.clocks.in_time, shifted))
 
     def written(self, element: Element) -> Exprs:
         """An element of the algebra as the system's kind has it: a Hamiltonian, or a field."""
@@ -301,7 +283,7 @@ class ModalSpace:
         if any(k.denominator != 1 for k in mode):
             raise WordSeriesError(
                 "The perturbation must have the period 2*pi in the angles "
-                f"{list(self.frame.angles)}. Rescale them."
+                f"{list(self.frame.motions.angles)}. Rescale them."
             )
         return tuple(map(int, mode))
 
@@ -318,7 +300,17 @@ class Homological:
         space, key = self.space, self.space.spectrum.key
         modes = {k: x for k, x in space.by_mode(element).items() if not self.is_kept(k)}
         self.divided.update(modes)
-        generator = [
-            self.total([space.algebra.times(x, space.reciprocal(key(k)))]) for k, x in modes.items()
-        ]
+        generator = [self._solved(x, space.reciprocal(key(k))) for k, x in modes.items()]
         return self.total(list(modes.values())), self.total(generator)
+
+    def _solved(self, mode: Element, reciprocal: Scalar) -> Element:
+        space = self.space
+
+        def divided(x: Element) -> Element:
+            return self.total([space.algebra.times(x, reciprocal)])
+
+        if space.frame.is_diagonal:
+            return divided(mode)
+        return inverse_series(
+            mode, divided, lambda x: self.scaled(space.drift(x), -1, 1), self.total
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -11,16 +12,18 @@ from sympy.utilities.iterables import connected_components
 
 from ...errors import WordSeriesError
 from ...scalars import linear
-from ...scalars.deciding import is_zero
 from ...scalars.linear import Vector
 from ...scalars.numbers import digits_of
 from ...scalars.points import Point
 from ...scalars.rings import canonical
 from ...scalars.surds import radicands
+from .clocks import Clocks
 from .eigenvalues import Eigenvalue
-from .linear_blocks import FIX_THE_ACTIONS, Block
+from .linear_blocks import Block
+from .motions import Motions
 from .regimes import Regime
 from .saddles import Saddle
+from .zero_modes import ZeroModes
 
 
 class Oscillator(NamedTuple):
@@ -41,20 +44,17 @@ class Frame:
 
     They measure from `origin`. `forward` gives each new coordinate in the variables, and `backward`
     each variable that is replaced. Angles, and slow variables that the field leaves alone, stay as
-    they are. A rate of growth a counts as the frequency -i a, so that in a real system each entry
-    of `omega` is real or imaginary.
+    they are. The `clocks` count as angles, and come last. A rate of growth a counts as the
+    frequency -i a, so that in a real system each entry of `omega` is real or imaginary.
     """
 
     def __init__(
-        self,
-        field: Sequence[Any],
-        variables: Sequence[Any],
-        hamiltonian: bool,
-        precision: int | None,
-        near: Point,
+        self, motions: Motions, precision: int | None, near: Point, clocks: Clocks
     ) -> None:
-        """Floats in `field` have been made exact, and `precision` is what they had."""
-        self.variables, self.hamiltonian, self.precision = list(variables), hamiltonian, precision
+        """Floats in `motions` have been made exact, and `precision` is what they had."""
+        self.variables = variables = motions.variables
+        self.hamiltonian = hamiltonian = motions.hamiltonian
+        self.motions, self.precision, self.clocks = motions, precision, clocks
         self.oscillators: list[Oscillator] = []
         self.angles: dict[Any, Any] = {}  # theta' = frequency
         self.rotors: dict[Any, Any] = {}  # z' = i frequency z, in a complex system
@@ -65,13 +65,10 @@ class Frame:
         self.origin: dict[Any, Any] = {}
         self.forward: dict[Any, Any] = {}
         self.backward: dict[Any, Any] = {}
-        matrix = [[canonical(f.diff(x)) for x in variables] for f in field]
-        if any(x.has(*variables) for row in matrix for x in row):
-            raise WordSeriesError(
-                "The unperturbed part is not linear, so its frequencies depend on the actions. "
-                + FIX_THE_ACTIONS
-            )
-        constant = [f.subs(dict.fromkeys(variables, 0)) for f in field]
+        self.drifts = dict(motions.drifts)  # the rate of each coordinate that moves without turning
+        self.zero_pairs: list[tuple[Any, Any]] = []  # a Hamiltonian's zero modes, with momenta
+        self.renamed: dict[Any, Any] = {}  # the coordinate for each of `motions.driven`
+        matrix, constant = motions.matrix, motions.constant
         blocks = [
             Block(
                 [variables[i] for i in group],
@@ -83,12 +80,73 @@ class Frame:
             for group in _coupled(matrix, hamiltonian)
         ]
         wanted = [x for block in blocks for x in block.eigenvalues.wanted]
-        self.regime = Regime([*itertools.chain(*matrix), *constant], near, wanted, precision)
+        given = [*itertools.chain(*matrix), *constant, *motions.angles.values()]
+        self.regime = Regime([*given, *clocks.rates.values()], near, wanted, precision)
         for block in blocks:
             self._add(block)
         if hamiltonian:
             self.turning.sort(key=lambda x: x not in self.growths | self.swirls)
+        self.angles |= clocks.rates
+        self.turning += clocks.rates
         self._settle_frequencies()
+        if motions.driven:
+            self._make_canonical()
+
+    @property
+    def has_varying_frequencies(self) -> bool:
+        return any(x.has(*self.variables) for x in self.omega)
+
+    @property
+    def is_diagonal(self) -> bool:
+        """Whether the bracket with the unperturbed part only multiplies each mode by its rate."""
+        return not self.drifts and (self.hamiltonian or not self.has_varying_frequencies)
+
+    @cached_property
+    def others(self) -> list[Any]:
+        """The coordinates of no oscillator or saddle; a Hamiltonian's positions come first."""
+        if not self.hamiltonian:
+            real = {z for x in self.oscillators for z in (x.Q, x.P)}
+            named = [*self.variables, *self.forward]
+            return [x for x in named if x not in self.backward and x not in real]
+        kept = [self.renamed.get(x, x) for x in self.variables]
+        kept = [x for x in kept if x not in self.backward]
+        positions, momenta = ([pair[n] for pair in self.zero_pairs] for n in (0, 1))
+        return [*kept[: len(kept) // 2], *positions, *kept[len(kept) // 2 :], *momenta]
+
+    @cached_property
+    def expanded(self) -> list[Any]:
+        """The variables that a degree counts: those of the modes, and of free particles."""
+        counted = set(self.backward)
+        for x, rate in self.drifts.items():
+            used = [y for y in self.others if rate.has(y)]
+            if x not in self.renamed.values() and not any(rate.diff(y).has(*used) for y in used):
+                counted |= {x, *used}
+        return [x for x in self.variables if x in counted and x not in self.renamed]
+
+    @property
+    def unforced(self) -> list[Any]:
+        """All that turns, except the clocks."""
+        return [x for x in self.turning if x not in self.clocks.rates]
+
+    def drift_of(self, coordinate: Any) -> Any:
+        """Its rate, as a function of the user's variables."""
+        rate = self.drifts.get(coordinate, sp.S.Zero)
+        return rate.xreplace({x: self.in_variables(x) for x in self.forward if rate.has(x)})
+
+    def is_drifting(self, x: Any) -> bool:
+        return self.backward.get(x, x).has(*self.drifts)
+
+    def at_rest(self, energy: Any) -> Any:
+        """A Hamiltonian's unperturbed part where the oscillators and the saddles are at rest."""
+        moving = [
+            sign * x * (rate + rate.xreplace(dict.fromkeys(self.others, 0))) / 2
+            for X, P in self.zero_pairs
+            for sign, x, y in ((1, P, X), (-1, X, P))
+            if (rate := self.drifts.get(y)) is not None
+        ]
+        coordinates = {x: self.in_variables(x) for pair in self.zero_pairs for x in pair}
+        origin = {x: self.origin.get(x, 0) for x in self.backward}
+        return energy.subs(origin) + sp.expand(sp.Add(*moving)).xreplace(coordinates)
 
     @property
     def with_actions(self) -> list[Any]:
@@ -133,19 +191,24 @@ class Frame:
     def _add(self, block: Block) -> None:
         variables = block.variables
         if block.entries == [[0]]:
-            if not is_zero(block.drift[0]):
-                self.angles[variables[0]] = block.drift[0]
+            if variables[0] in self.motions.angles:
+                self.angles[variables[0]] = self.motions.angles[variables[0]]
                 self.turning.append(variables[0])
             return
         rows: dict[Any, Vector] = {}
         values, saddles = block.enter(self.regime), len(self.saddles)
         for value in values:
             rows |= self._add_modes(block, value)
-        rows |= block.slow_coordinates()
+        slow = ZeroModes(block, len(variables) - len(rows))
+        rows |= slow.rows
         if len(rows) != len(variables):
             raise block.jordan_block(values) or block.not_diagonalisable()
-        self.origin |= block.equilibrium()
+        self._require_plain_tuning(block, bool(slow.rows) or len(self.saddles) > saddles)
         inverse = linear.inverse_matrix(block.ring, list(rows.values()))
+        columns = dict(zip(rows, linear.transposed(inverse), strict=True))
+        self.origin |= block.equilibrium(slow.force(columns), slow.rows.values())
+        self.drifts |= slow.drifts(columns)
+        self.zero_pairs += slow.pairs
         for symbol, row in rows.items():
             if symbol not in variables:
                 self.forward[symbol] = block.combination(row, variables)
@@ -158,6 +221,45 @@ class Frame:
             if len(saddle.x) == 2:
                 self._make_complex(*saddle.x, sp.S.One, sp.I)
                 self._make_complex(*saddle.y, sp.S.Half, -sp.I / 2)
+
+    def _require_plain_tuning(self, block: Block, has_other_modes: bool) -> None:
+        entries = [*itertools.chain(*block.entries), *block.drift]
+        tuning = [y for y in self.motions.tuning if any(x.has(y) for x in entries)]
+        if tuning and (has_other_modes or any(x != 0 for x in block.drift)):
+            raise WordSeriesError(
+                f"The linear part in {block.variables} depends on the slow variables {tuning}, so "
+                "it must rest at 0, and have no zero mode or Hamiltonian saddle. Fix a value y0 "
+                "of them, keep the linear part at y0, and put the rest in the perturbation."
+            )
+
+    def _make_canonical(self) -> None:
+        """Coordinates that depend on a slow variable change its conjugate by a quadratic form."""
+        tuned = [
+            x
+            for x in self.oscillators
+            if sp.Tuple(x.frequency, x.mass, self.forward[x.Q], self.forward[x.P]).has(
+                *self.motions.tuning
+            )
+        ]
+        for x in tuned:
+            scale = self.regime.root_as_assumed(canonical(x.mass * x.frequency))
+            self.forward |= {z: scale * self.forward[z] for z in (x.Q, x.P)}
+            smaller = {z: z / scale for z in (x.Q, x.P)}
+            self.backward = {y: image.xreplace(smaller) for y, image in self.backward.items()}
+            self.turning[self.turning.index(x)] = x._replace(mass=1 / x.frequency)
+        self.oscillators = [x for x in self.turning if isinstance(x, Oscillator)]
+        linear_part = dict(self.backward)
+        for y, rate in self.motions.driven.items():
+            slow, Y = self.motions.partner(y), sp.Dummy("Y")
+            sign = 1 if self.variables.index(slow) < self.variables.index(y) else -1
+            shift, self.drifts[Y] = sp.S.Zero, rate.subs(dict.fromkeys(linear_part, 0))
+            for x in tuned:
+                Q, P = self.forward[x.Q], self.forward[x.P] / x.frequency
+                shift += sign * (Q * P.diff(slow) - P * Q.diff(slow)) / 2
+                action = (x.Q**2 + (x.P / x.frequency) ** 2) / 2
+                self.drifts[Y] -= sign * x.frequency.diff(slow) * action
+            self.renamed[y], self.forward[Y] = Y, y + shift
+            self.backward[y] = Y - shift.xreplace(linear_part)
 
     def _make_complex(self, z: Any, zbar: Any, one: Any, i: Any) -> None:
         """So far z and zbar stood for real X and Y. Now z = one X + i Y, with its conjugate."""

@@ -49,10 +49,11 @@ class Normalisation:
         self.equations, self.length, self.keep = equations, length, keep
         self.spectrum = equations.perturbation.spectrum
         self.space, orders = equations.perturbation.checked(length)
-        self.work = work = rounded_space(self.space, orders.values()) or self.space
+        rounded = rounded_space(self.space, orders.values()) if frame.is_diagonal else None
+        self.work = work = rounded or self.space
         field = {n: x for n in tracked(orders, "Modes") if (x := work.into_modes(orders[n]))}
         self._check_size(field)
-        algebra = work.homological(self.spectrum.kept(keep), length)
+        algebra = work.homological(equations.kept(keep), length)
         normal, self.steps = without_noise(
             work.noise, field, lambda x: normalise(algebra, x, length, gauge)
         )
@@ -146,7 +147,7 @@ class Normalisation:
             symbols = as_variables(given, name)
         used = set().union(
             *(x.free_symbols for x in self.equations.unperturbed + self.equations.given)
-        ) - set(frame.backward)
+        ) - (set(frame.backward) - set(frame.renamed))
         used = used.union(*(frame.in_variables(x).free_symbols for x in self.space.others))
         require_no_namesakes([*used, *symbols], f"The normal form, with the {name},")
         if len(symbols) != count or used & set(symbols):
@@ -166,7 +167,7 @@ class Normalisation:
             set().union(*(x.free_symbols for x in part))
             for part in (system.given, system.unperturbed)
         )
-        own = given - known - set(system.variables)
+        own = given - known - {*system.variables, system.time}
         return list(own) if len(own) == 1 and parameter is None else system.variables
 
     def in_actions(self, actions: object, angles: object) -> Any:
@@ -190,6 +191,7 @@ class Normalisation:
             *frequencies,
             *(
                 frame.angles.get(x, frame.growths.get(x, 0) * frame.in_variables(x))
+                + frame.drift_of(x)
                 for x in space.others
             ),
         ]
@@ -207,7 +209,8 @@ class Normalisation:
     def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
         own = dict(zip(self.space.pairs, angles, strict=True))
         frame = self.space.frame
-        return [form[own.get(x, x)] for x in frame.turning if x not in frame.growths]
+        rates = frame.clocks.rates | form
+        return [rates[own.get(x, x)] for x in frame.turning if x not in frame.growths]
 
 
 class HamiltonianNormalisation(Normalisation):
@@ -218,8 +221,9 @@ class HamiltonianNormalisation(Normalisation):
 
     def invariants(self) -> list[sp.Expr]:
         space = self.space
-        actions = [space.action(x) for x in space.frame.turning]
-        directions = integer_kernel(self.resonant_module(), len(actions))
+        actions = [space.action(x) for x in space.frame.unforced]
+        module = [k[: len(actions)] for k in self.resonant_module()]  # a drive has no action
+        directions = integer_kernel(module, len(actions))
         sums = tuple(
             space.ring.total(n * x for n, x in zip(u, actions, strict=True)) for u in directions
         )
@@ -233,10 +237,9 @@ class HamiltonianNormalisation(Normalisation):
         def write(element: Element) -> Exprs:
             return tuple(in_action_angles(space, x, J, theta) for x in element)
 
-        origin = {x: frame.origin.get(x, 0) for x in frame.backward}
         rates = frame.growths | frame.swirls | {x: x.frequency for x in frame.oscillators}
         harmonic = sum(rates[mode] * x for mode, x in zip(frame.with_actions, J, strict=True))
-        start = self.equations.unperturbed[0].subs(origin) + harmonic
+        start = frame.at_rest(self.equations.unperturbed[0]) + harmonic
         return self.by_order(self.normal, write, [start])[0].xreplace(
             self._renamed_actions(actions)
         )
@@ -247,7 +250,7 @@ class HamiltonianNormalisation(Normalisation):
         if space.frame.with_actions or actions is None or actions == []:
             return {}
         own, names = (
-            [space.ring.to_expr(space.action(x)) for x in space.frame.turning],
+            [space.ring.to_expr(space.action(x)) for x in space.frame.unforced],
             as_variables(actions, "actions"),
         )
         if len(names) != len(own):
@@ -260,7 +263,7 @@ class HamiltonianNormalisation(Normalisation):
         }
 
     def _rates(self, form: Any, actions: object, angles: Sequence[sp.Expr]) -> list[sp.Expr]:
-        space, turning = self.space, self.space.frame.turning
+        space, turning = self.space, self.space.frame.unforced
         J = dict(zip(space.frame.with_actions, self.names(actions, "J", "actions"), strict=True))
         conjugates = [
             J[x]
@@ -268,4 +271,5 @@ class HamiltonianNormalisation(Normalisation):
             else space.ring.to_expr(space.action(x)).xreplace(self._renamed_actions(actions))
             for x in turning
         ]
-        return [sign * form.diff(x) for sign, x in (y.as_coeff_Mul() for y in conjugates)]
+        rates = [sign * form.diff(x) for sign, x in (y.as_coeff_Mul() for y in conjugates)]
+        return [*rates, *space.frame.clocks.rates.values()]

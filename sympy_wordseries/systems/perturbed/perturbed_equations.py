@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from ...algebra.family import Family, LieElement, brackets_of
 from ...algebra.letters import subscripted
-from ...algebra.truncation import Level
+from ...algebra.truncation import Level, Truncation
 from ...errors import WordSeriesError, brief
+from ...oscillatory.spectrum import Vector
 from ...scalars.base import add_up
 from ...scalars.deciding import has_real_constants
 from ...scalars.numbers import precision_of, rationalized
@@ -24,9 +25,15 @@ from ...text.values import as_point
 from ..equations import Equations
 from ..kinds import Exprs, FieldKind, added
 from ..realisations import Element, dynkin_sum
+from .clocks import Clocks
 from .modal_space import ModalSpace
+from .motions import Motions
 from .normal_modes import Frame
 from .small_terms import Alphabet, Perturbation
+
+
+class NoFrequencyError(WordSeriesError):
+    """Nothing turns, grows or decays. A caller that made the unperturbed part has other advice."""
 
 
 class Realised(NamedTuple):
@@ -48,27 +55,74 @@ class PerturbedEquations(Equations):
         parameter: sp.Symbol | str | None = None,
         truncate: int | None = None,
         near: object = None,
+        time: sp.Expr | None = None,
+        slow: Sequence[sp.Expr] | None = None,
     ) -> None:
-        super().__init__(kind, (unperturbed, given, parameter))
+        """`slow` is given for an average, which needs no frequency of its own."""
+        super().__init__(kind, (unperturbed, given, parameter), time)
         self.unperturbed, self.given = unperturbed, given
         self.parameter, self.truncate, variables = parameter, truncate, kind.variables
+        clocks = Clocks(given, time, variables, slow)
+        self._require_unperturbed(clocks)
         field = kind.vector_field(tuple(map(rationalized, unperturbed)))
-        point = as_point(near, "near", parameters_of([*unperturbed, *given], variables))
-        self.frame = Frame(field, variables, kind.is_hamiltonian, precision_of(*unperturbed), point)
+        motions = Motions(field, variables, kind.is_hamiltonian, given)
+        point = as_point(near, "near", self.unknowns([*unperturbed, *given, *field], motions))
+        self.frame = Frame(motions, precision_of(*unperturbed), point, clocks)
         if not self.frame.turning:
+            raise self._without_frequency()
+        self.perturbation = Perturbation(self.frame, clocks.exprs, parameter, truncate)
+        self.perturbation.require_modes()
+        self.near = self.frame.regime.to_store()
+        self.frame.regime.warn_of_choices()
+
+    def unknowns(self, exprs: Sequence[sp.Expr], motions: Motions) -> list[sp.Expr]:
+        """What `near` may give values to: the parameters, and the variables that stand still."""
+        return parameters_of(exprs, [x for x in self.state if x not in motions.still])
+
+    def _require_unperturbed(self, clocks: Clocks) -> None:
+        if self.time is not None and any(x.has(self.time) for x in self.unperturbed):
             raise WordSeriesError(
-                f"The unperturbed part {brief(kind.shaped(unperturbed))} has no frequency. "
-                "Put the oscillators, or the uniformly turning angles, in it."
+                f"The unperturbed part depends on the time {self.time}. Move those terms into the "
+                "perturbation; or, if they change slowly, make the slow time a variable."
             )
-        if isinstance(parameter, sp.Symbol) and any(x.has(parameter) for x in unperturbed):
+        if not isinstance(parameter := self.parameter, sp.Symbol):
+            return
+        if any(x.has(parameter) for x in self.unperturbed):
             raise WordSeriesError(
                 f"The unperturbed part depends on parameter={parameter}. Move those terms into "
                 "the perturbation."
             )
-        self.perturbation = Perturbation(self.frame, given, parameter, truncate)
-        self.perturbation.require_modes()
-        self.near = self.frame.regime.to_store()
-        self.frame.regime.warn_of_choices()
+        if rates := [clocks.rates[x] for x in clocks.fast if clocks.rates[x].has(parameter)]:
+            raise WordSeriesError(
+                f"The frequency {rates[0]} depends on parameter={parameter}. Give it a symbol of "
+                "its own; in an average, list it in slow=[...] if it is slow."
+            )
+
+    def _without_frequency(self) -> WordSeriesError:
+        part = brief(self.kind.shaped(self.unperturbed))
+        if self.frame.drifts:
+            return NoFrequencyError(
+                f"The unperturbed part {part} only drifts: it is not diagonalisable and has no "
+                "frequency, so no term oscillates. Put the oscillators in it; or, for a modified "
+                "system in powers of h, use SplitHamiltonian or SplitField."
+            )
+        return NoFrequencyError(
+            f"The unperturbed part {part} has no frequency. Put the oscillators, or the turning "
+            "angles, in it."
+        )
+
+    def kept(self, keep: Sequence[Vector]) -> Callable[[Vector], bool]:
+        """Whether a mode stays in the normal form."""
+        is_kept, clocks = self.perturbation.spectrum.kept(keep), self.frame.clocks
+        return cache(lambda k: is_kept(k) or clocks.stays(k)) if clocks.slow else is_kept
+
+    def require_constant_frequencies(self, subject: str) -> None:
+        if self.frame.has_varying_frequencies:
+            raise WordSeriesError(
+                f"{subject} needs constant frequencies, and {brief(self.frame.omega)} depend on "
+                "the variables. Fix a value y0 of those, keep the frequencies at y0 in the "
+                "unperturbed part, and put the rest in the perturbation."
+            )
 
     def pieces(self, method: Splitting) -> dict[str, Exprs]:
         method.rep.require_roles("A perturbed system")
@@ -76,6 +130,7 @@ class PerturbedEquations(Equations):
 
     def realised(self, family: Family) -> Realised:
         """A family that a user gives, on the merged modes or on all of them. It may be complex."""
+        self.require_constant_frequencies("A sum over words")
         self.require_constant(family)
         truncation, ring = family.rep.truncation, family.rep.ring
         space, alphabet = self.perturbation.merged_modes(truncation.bound, ring)
@@ -93,6 +148,7 @@ class PerturbedEquations(Equations):
         self, universal: Callable[..., Family], method: Splitting | str, h: object, length: int
     ) -> tuple[Family, Callable[[Family], Realised]]:
         """A method's family on the merged modes, and the way into their space for any such."""
+        self.require_constant_frequencies("A step of any size")
         step = self.step_size(h)
         small, alphabet = self.perturbation.merged_modes(whole_number(length, "length"))
         method = as_method(method)
@@ -107,7 +163,8 @@ class PerturbedEquations(Equations):
             }
             return _realised(family, space, alphabet._replace(parts=parts))
 
-        return universal(method, alphabet.modes, step, **alphabet.truncation), realise
+        truncation = Truncation.of(alphabet.modes.letters, **alphabet.truncation)
+        return universal(method, alphabet.modes, step, truncation, alphabet.successors), realise
 
     def lie_sum(self, realised: Realised) -> Exprs:
         space, values, parts = realised

@@ -13,11 +13,11 @@ from ...algebra.family import FamilyLike, as_family, lie_of
 from ...algebra.symbolic import Edit
 from ...errors import WordSeriesError
 from ...oscillatory.fourier_modes import Modes
-from ...oscillatory.modified import modified_system, processor
+from ...oscillatory.modified import modified_family, processor_family
 from ...oscillatory.resonant_steps import Resonances
 from ...oscillatory.spectrum import VectorsLike
 from ...scalars.numbers import ExprLike
-from ...scalars.points import carried, parameters_of
+from ...scalars.points import carried
 from ...splitting.method import Splitting
 from ...storage import Call
 from ...text.display import Block, Label, definitions
@@ -29,6 +29,7 @@ from ..arguments import (
     as_field,
     as_function,
     as_variables,
+    with_time,
 )
 from ..base import System
 from ..bracket_series import BracketSeries
@@ -45,7 +46,10 @@ class PerturbedSystem(System[PerturbedEquations]):
 
     @property
     def frequencies(self) -> Exprs:
-        """omega, in the order of the variables; those of coupled oscillators increase."""
+        """omega, in the order of the variables; those of coupled oscillators increase.
+
+        The basic frequencies of a drive come last.
+        """
         return self.rep.frame.omega
 
     @cached_property
@@ -93,13 +97,14 @@ class PerturbedSystem(System[PerturbedEquations]):
         Returns:
             The resonances, by increasing step.
         """
+        self.rep.require_constant_frequencies("A list of resonant steps")
         return Resonances(self.modes, h_max, length)
 
     def _modified(
         self, method: Splitting | str, h: ExprLike, length: int, evaluate: bool
     ) -> sp.Expr | BracketSeries:
         rep = self.rep
-        family, realise = rep.of_method(modified_system, method, h, length)
+        family, realise = rep.of_method(modified_family, method, h, length)
         if not evaluate:
             return BracketSeries(self, lie_of(family))
         return rep.kind.shaped(added(rep.unperturbed, rep.lie_sum(realise(family))))
@@ -125,7 +130,9 @@ class PerturbedSystem(System[PerturbedEquations]):
         Returns:
             The image of each variable.
         """
-        kappa, realise = self.rep.of_method(partial(processor, gauge=gauge), method, h, length)
+        kappa, realise = self.rep.of_method(
+            partial(processor_family, gauge=gauge), method, h, length
+        )
         kappa = kappa.inverse() if inverse else kappa
         return dict(zip(self.variables, self.rep.word_series(kappa, realise(kappa)), strict=True))
 
@@ -138,7 +145,7 @@ class PerturbedSystem(System[PerturbedEquations]):
         keywords = self._call()[1] | {"parameter": parameter}
         construct: Callable[..., PerturbedSystem] = type(self)
         if keywords.pop("near", None):
-            left = parameters_of(exprs[0] + exprs[1], self.variables)
+            left = rep.unknowns(exprs[0] + exprs[1], rep.frame.motions)
             moved = carried(rep.near, lambda x: edit(x, "near"), left)
             with suppress(WordSeriesError):  # the new values may have left the regime
                 return construct(*parts, **keywords, near=moved)
@@ -149,7 +156,12 @@ class PerturbedSystem(System[PerturbedEquations]):
 
     def _call(self) -> Call:
         rep = self.rep
-        options = {"parameter": rep.parameter, "truncate": rep.truncate, "near": rep.near or None}
+        options = {
+            "parameter": rep.parameter,
+            "truncate": rep.truncate,
+            "near": rep.near or None,
+            "t": rep.time,
+        }
         keywords = {**rep.kind.keywords(), **{k: x for k, x in options.items() if x is not None}}
         return (rep.kind.stored(rep.unperturbed), rep.kind.stored(rep.given)), keywords
 
@@ -164,17 +176,19 @@ class PerturbedSystem(System[PerturbedEquations]):
 
 
 class PerturbedHamiltonian(PerturbedSystem):
-    """H0 + V, where H0 is quadratic in oscillators, linear in actions, or both.
+    """H0 + V, where H0 is a quadratic form, a function of actions, or a sum of both.
 
     Args:
         H0: The unperturbed Hamiltonian. Degrees of freedom that it leaves out are slow.
-        V: The perturbation: polynomial in the oscillators, and trigonometric in the angles.
+        V: The perturbation: polynomial in the oscillators and in the positions of free
+            particles, and trigonometric in the angles.
         q: The positions.
         p: The momenta.
         parameter: A small symbol, or ``"degree"``, by whose powers the terms are ordered.
         truncate: Take the Taylor polynomial of V of this degree.
         near: Values of parameters of H0, which stay symbols. They choose the regime; see
             `assumptions`.
+        t: The time, if V has sines and cosines of it.
 
     >>> q, p, eps, J = sp.symbols("q p epsilon J")
     >>> osc = ws.PerturbedHamiltonian((p**2 + q**2) / 2, eps * q**4, q=[q], p=[p])
@@ -196,11 +210,13 @@ class PerturbedHamiltonian(PerturbedSystem):
         parameter: sp.Symbol | str | None = None,
         truncate: int | None = None,
         near: PointLike | None = None,
+        t: sp.Symbol | None = None,
     ) -> None:
         variables = as_canonical_variables(q, p)
-        parts = (as_function(H0, "H0", variables),), (as_function(V, "V", variables),)
+        state = with_time(variables, t)
+        parts = (as_function(H0, "H0", state),), (as_function(V, "V", state),)
         kind = HamiltonianKind(variables)
-        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near))
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t))
 
     @property
     def hamiltonian(self) -> sp.Expr:
@@ -262,6 +278,7 @@ class PerturbedField(PerturbedSystem):
         parameter: As for `PerturbedHamiltonian`.
         truncate: As for `PerturbedHamiltonian`.
         near: As for `PerturbedHamiltonian`.
+        t: As for `PerturbedHamiltonian`.
 
     >>> x, v, eps = sp.symbols("x v epsilon")
     >>> van_der_pol = ws.PerturbedField([v, -x], [0, eps * (1 - x**2) * v], x=[x, v])
@@ -280,11 +297,13 @@ class PerturbedField(PerturbedSystem):
         parameter: sp.Symbol | str | None = None,
         truncate: int | None = None,
         near: PointLike | None = None,
+        t: sp.Symbol | None = None,
     ) -> None:
         variables = as_variables(x, "x")
-        parts = as_field(f0, "f0", variables), as_field(f, "f", variables)
+        times = with_time(variables, t)[len(variables) :]
+        parts = as_field(f0, "f0", variables, *times), as_field(f, "f", variables, *times)
         kind = FieldKind(variables)
-        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near))
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t))
 
     def series(self, family: FamilyLike) -> sp.Expr:
         """The word series of a family.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -29,13 +30,17 @@ class Alphabet(NamedTuple):
     modes: Modes
     truncation: dict[str, Any]
     parts: dict[Any, Element]
+    successors: dict[Any, Any]  # where the unperturbed part's drift takes each letter
 
 
 class Perturbation:
     def __init__(self, frame: Frame, exprs: Exprs, parameter: Any, truncate: int | None) -> None:
         if not (
             parameter in (None, BY_DEGREE)
-            or (isinstance(parameter, sp.Symbol) and parameter not in frame.variables)
+            or (
+                isinstance(parameter, sp.Symbol)
+                and parameter not in (*frame.variables, frame.clocks.time)
+            )
         ):
             raise WordSeriesError(
                 'parameter must be a symbol other than the variables, or "degree"; got '
@@ -45,7 +50,7 @@ class Perturbation:
         shift = {x: x + x0 for x, x0 in frame.origin.items()}
         self.exprs = tuple(at_values(x, shift) for x in exprs)
         if truncate is not None:
-            centre, degree = dict.fromkeys(frame.backward, 0), whole_number(truncate, "truncate")
+            centre, degree = dict.fromkeys(frame.expanded, 0), whole_number(truncate, "truncate")
             self.exprs = tuple(
                 sp.Add(*homogeneous_parts(x, centre, degree, "The perturbation"))
                 for x in self.exprs
@@ -56,7 +61,7 @@ class Perturbation:
         if self.parameter is None:
             return {1: self.exprs} if top else {}
         if self.parameter == BY_DEGREE:
-            lowest, centre = 1 + self.frame.hamiltonian, dict.fromkeys(self.frame.backward, 0)
+            lowest, centre = 1 + self.frame.hamiltonian, dict.fromkeys(self.frame.expanded, 0)
             series = [
                 homogeneous_parts(x, centre, top + lowest, "The perturbation") for x in self.exprs
             ]
@@ -69,6 +74,12 @@ class Perturbation:
                 ],
             )
         if large := [x for column in series for x in column[: lowest + 1] if not is_zero(x)]:
+            if self.parameter == BY_DEGREE and (self.frame.drifts or self.frame.zero_pairs):
+                raise WordSeriesError(
+                    "Degrees count from where the free particles and zero modes are 0, and there "
+                    f"the higher terms have the part {brief(large[0])}. Shift the variables so "
+                    "that the equilibrium lies there."
+                )
             raise WordSeriesError(
                 f"The perturbation has the term {brief(large[0])}, which is not small in "
                 f"parameter={self.parameter}. Move it to the unperturbed part, or leave the "
@@ -107,24 +118,37 @@ class Perturbation:
         return space, self._alphabet(space.by_mode(space.from_user(self.exprs)), {})
 
     def merged_modes(self, top: int, *rings: Ring) -> tuple[ModalSpace, Alphabet]:
-        """If orders differ, each letter ends in its order, which is also its weight."""
+        """If orders differ, each letter ends in its order, which is also its weight.
+
+        Before that stands a j if the unperturbed part drifts: the letter is then N**j of its mode.
+        """
         space, orders = self.checked(top, *rings, with_powers=True)
         orders = {n: y for n, x in orders.items() if (y := space.into_modes(x))}
         groups: dict[tuple[int, int], dict[Vector, Element]] = defaultdict(dict)
         for order, element in orders.items():
             for k, x in space.by_mode(element).items():
                 groups[order, self.spectrum.key(k)][k] = x
-        weighted, parts = not set(orders) <= {1}, {}
+        weighted = not set(orders) <= {1}
+        parts, successors = dict[Vector, Element](), dict[Vector, Vector]()
+        drifts = bool(self.frame.drifts) and not self.frame.has_varying_frequencies
         for (order, _), group in groups.items():
             simplest = min(group, key=lambda k: (sum(map(abs, k)), [-abs(n) for n in k]))
-            parts[simplest + (order,) * weighted] = space.algebra.total(list(group.values()))
+            mode = space.algebra.total(list(group.values()))
+            chain = {
+                simplest + (j,) * drifts + (order,) * weighted: x
+                for j, x in enumerate(space.drift.powers(mode) if drifts else [mode])
+            }
+            parts |= chain
+            successors |= dict(itertools.pairwise(chain))
         weights = {"weights": {k: k[-1] for k in parts}, "weight": top}
-        return space, self._alphabet(parts, weights if weighted else {"length": top})
+        alphabet = self._alphabet(parts, weights if weighted else {"length": top})
+        return space, alphabet._replace(successors=successors)
 
     def _alphabet(self, parts: dict[Vector, Element], truncation: dict[str, Any]) -> Alphabet:
-        omega = self.frame.omega + (0,) * ("weights" in truncation)
+        omega = self.frame.omega
+        omega += (0,) * (max(map(len, parts), default=0) - len(omega))
         letters = {
             k if len(k) > 1 else k[0]: x
             for k, x in sorted((parts or {(0,) * len(omega): ()}).items())
         }
-        return Alphabet(Modes(list(letters), omega), truncation, letters)
+        return Alphabet(Modes(list(letters), omega), truncation, letters, {})

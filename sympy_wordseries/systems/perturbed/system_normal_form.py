@@ -145,6 +145,13 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     @cached_property
     def universal(self) -> NormalForm:
         """The coefficients behind this result, on one letter for each frequency and order."""
+        frame = self.system.rep.frame
+        if frame.drifts or frame.has_varying_frequencies:
+            cause = "drifts" if frame.drifts else "has frequencies that depend on the variables"
+            raise WordSeriesError(
+                f"The unperturbed part {cause}, so this normal form has no universal "
+                "coefficients. See .hamiltonian, .field and .change."
+            )
         _, alphabet = self.system.rep.perturbation.merged_modes(self.length)
         padding = (0,) * (len(alphabet.modes.omega) - len(self.rep.spectrum.omega))
         return normal_form(
@@ -192,7 +199,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
 
     def _reserved(self) -> dict[Any, str]:
         advice = "Substitute for it in .hamiltonian, .field or .change instead."
-        return dict.fromkeys(self.system.variables, advice)
+        return dict.fromkeys(self.system.rep.state, advice)
 
     def _edited(self, edit: Edit) -> SystemNormalForm:
         system = edited(self.system, edit)

@@ -353,11 +353,7 @@ def test_infinitely_many_modes_can_be_truncated():
         (lambda: ws.PerturbedField([y, -x - 2 * y], [0, x**2], [x, y]), "Jordan block"),
         (lambda: ws.PerturbedField([y, 0], [0, x**2], [x, y]), "not diagonalisable"),
         (lambda: ws.PerturbedField([p1, p2, -q1 + q2, -q2], [0] * 4, Q + P), "not diagonalisable"),
-        (
-            lambda: ws.PerturbedHamiltonian(J**2 / 2, cos(theta), [theta], [J]),
-            "depend on the actions",
-        ),
-        (lambda: ws.PerturbedHamiltonian(J**3, cos(theta), [theta], [J]), "depend on the actions"),
+        (lambda: ws.PerturbedHamiltonian(J**3 + cos(theta), J, [theta], [J]), "not linear"),
         (
             lambda: ws.PerturbedHamiltonian(OSCILLATOR, cos(q), [q], [p]),
             "infinitely many.*truncate=",
