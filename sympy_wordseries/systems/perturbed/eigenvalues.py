@@ -8,10 +8,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import fmpq_poly
 
 from ...errors import WordSeriesError, brief
+from ...scalars.balls import working_bits
 from ...scalars.deciding import has_real_constants, is_zero
 from ...scalars.floating import context_with, evaluate
+from ...scalars.numbers import to_fmpq
 from ...scalars.rational_angles import cosine_roots, with_half_angles
 from ...scalars.rings import canonical
 from ...scalars.surds import denested, radicands
@@ -174,13 +177,27 @@ def _even_part(coefficients: list[Any]) -> tuple[list[Any], list[Any]]:
     return even.all_coeffs(), whole.quo(even).monic().all_coeffs()
 
 
+def _numerical_roots(coefficients: list[Any], bits: int) -> list[Any]:
+    """As mpmath numbers. FLINT finds those of a rational polynomial much faster."""
+    context = context_with(bits)
+    if not all(x.is_Rational for x in coefficients):
+        numbers = [evaluate(x, bits) for x in coefficients]
+        return list(context.polyroots(numbers, maxsteps=2000, extraprec=2 * bits))
+
+    def middle(x: Any) -> Any:
+        return 0 if x.contains(0) else context.mpf(tuple(map(int, x.mid().man_exp())))
+
+    with working_bits(bits):
+        roots: Any = fmpq_poly([to_fmpq(x) for x in reversed(coefficients)]).complex_roots()
+        return [context.mpc(middle(x.real), middle(x.imag)) for x, _ in roots]
+
+
 def _roots(coefficients: list[Any], variables: Sequence[Any], bits: int | None) -> list[Any]:
     if len(coefficients) < (3 if bits is None else 2):
         return [-x for x in coefficients[1:]]
     polynomial = sp.Poly(coefficients, sp.Dummy("x")).sqf_part()
     if bits is not None:
-        context, numbers = context_with(bits), [evaluate(x, bits) for x in polynomial.all_coeffs()]
-        found = context.polyroots(numbers, maxsteps=2000, extraprec=2 * bits)
+        context, found = context_with(bits), _numerical_roots(polynomial.all_coeffs(), bits)
         return [sp.Float(x.real, context.dps) + sp.I * sp.Float(x.imag, context.dps) for x in found]
     roots = list(sp.roots(polynomial, cubics=False, quartics=False))
     if len(roots) == polynomial.degree():
