@@ -45,6 +45,7 @@ JOBS = [
     Job("Hénon–Heiles, symbolic ω, degree 8", "SymPy", "ours.henon_heiles", (None, 8), "10 s"),
     Job("BCH, degree 16", "text", "ours.bch", (16,), "20×", "roughpy", "peers.bch_by_roughpy"),
     Job("BCH, degree 20", "text", "ours.bch", (20,), "2 s, 1 GB"),
+    Job("BCH, degree 24", "text", "ours.bch", (24,), "4 GB"),
     Job("shuffle of two words of 10 letters", "text", "ours.shuffle", ("abaabbabab", "babbaababb"),
         "300×", "passagemath", "peers.shuffle_by_sage"),
     Job("κ and β̂, 3 letters, length 10", "LaTeX", "ours.normal_form", (10,), "3 s"),

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from ..scalars.base import Ring
@@ -64,8 +65,14 @@ def is_lyndon(code: str) -> bool:
 
 def standard_split(code: str) -> tuple[str, str]:
     """The right part is the smallest proper suffix, which is the longest Lyndon one."""
-    right = min(code[n:] for n in range(1, len(code)))
+    right = min(_suffixes(len(code))(code)) if len(code) > 2 else code[1:]
     return code[: -len(right)], right
+
+
+@lru_cache(maxsize=64)
+def _suffixes(length: int) -> Callable[[str], tuple[str, ...]]:
+    """All proper suffixes in one call, since every commutator that is shown needs them."""
+    return operator.itemgetter(*(slice(n, None) for n in range(1, length)))
 
 
 def bracketing(letter: Callable[[str], T], bracket: Callable[[T, T], T]) -> Callable[[str], T]:

@@ -38,6 +38,13 @@ def test_bch_in_the_hall_basis_is_numbered_as_published():
     assert "E13 = [E4,E3]  -1/120" in str(hall.table())
 
 
+def test_bch_is_the_logarithm_of_the_product():
+    A, B = (ws.Family({letter: 1}, "AB", 10).exp() for letter in "AB")
+    assert ws.bch(10).family() == (A * B).log()
+    with pytest.raises(ws.LimitError, match="lower degree"):
+        ws.bch(25)
+
+
 def test_bch_in_right_nested_commutators():
     nested = ws.bch(4, "XY").in_basis("right-nested")
     assert str(nested) == (
