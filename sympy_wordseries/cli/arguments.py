@@ -14,6 +14,7 @@ from ..splitting.catalogue import RANKS
 from ..splitting.counting import KINDS
 from ..splitting.files.exporting import FORMATS
 from ..splitting.theory.residuals import PROBLEMS
+from ..splitting.wishes import OBJECTIVES
 from . import dynamics, splittings
 
 EXAMPLES = """examples:
@@ -93,6 +94,13 @@ def _conditions(add: Any) -> None:
     add("--gradient", action="store_true", help="give each B stage a force gradient")
     add("--effective", action="store_true", help="conditions on the kernel of a processed method")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="fix an unknown")
+    add(
+        "--also",
+        action="append",
+        default=[],
+        metavar="RELATION",
+        help='a further equation or inequality, such as "a1 = a2"',
+    )
     add("--count", action="store_true", help="only count the conditions")
     add("--solve", action="store_true", help="solve them, exactly if the system is small")
     add("--complex", action="store_true", help="with --solve: complex solutions too")
@@ -100,9 +108,19 @@ def _conditions(add: Any) -> None:
     add(
         "--starts",
         type=int,
-        default=512,
         metavar="N",
-        help="with --solve: starting points of the search",
+        help="with --solve: starting points of the search; 512 unless --seconds is given",
+    )
+    add("--seconds", type=float, help="with --solve: how long to search")
+    add("--target", type=float, help="with --solve: stop once the objective is this small")
+    add("--objective", choices=OBJECTIVES, help="with --solve: what free parameters minimise")
+    add("--bounds", metavar="LOW,HIGH", help="with --solve: on every entry; 0, keeps them positive")
+    add(
+        "--guess",
+        action="append",
+        default=[],
+        metavar="NAME|FILE",
+        help="with --solve: start from a method, or from the JSON of an earlier search",
     )
     add("--seed", type=int, default=0, metavar="N")
     add(
@@ -132,6 +150,7 @@ def _check(add: Any) -> None:
     _commuting(add)
     add("--tolerance", type=float, help="the largest residual that counts as zero")
     add("--refine", type=int, metavar="DIGITS", help="first refine the table to this many digits")
+    add("--certify", action="store_true", help="prove that a true solution lies near the digits")
     add("--export", choices=FORMATS, help="print the coefficients instead of the report")
 
 

@@ -17,14 +17,14 @@ from ..splitting.quadrature import quadrature_conditions
 from ..text.display import Block, Row, blocks_of, prose
 from ..text.formula import Formula, RingFormula, joined
 from ..text.long_polynomials import polynomial_terms
-from . import values
+from . import searching, values
 from .results import Result, coefficients
 
 
 def conditions(arguments: Any) -> Result:
     order = values.integers(arguments.order, "--order")
     if not arguments.solve:
-        values.refuse_unused(arguments, "without --solve", "complex", "digits")
+        values.refuse_unused(arguments, "without --solve", "complex", "digits", *searching.FLAGS)
     if arguments.count:
         return _count(arguments, order)
     if arguments.stages is None:
@@ -36,13 +36,11 @@ def conditions(arguments: Any) -> Result:
     found = order_conditions(
         _ansatz(arguments), order, arguments.problem, effective=arguments.effective
     )
+    found = searching.with_further(found, arguments.also)
     if not arguments.solve:
         names = list(map(str, found.unknowns))
         return Result([found], lambda: _record(found, unknowns=names), ("residuals", found))
-    options = {
-        name: getattr(arguments, name) for name in ("digits", "complex", "starts", "seed", "best")
-    }
-    solutions = found.solve(**options)
+    solutions = found.solve(**searching.options(arguments))
     verdict = {"verdict": solutions.verdict, "complete": solutions.complete}
     return Result(
         [found, solutions],
@@ -59,8 +57,11 @@ def _record(found: Any, **more: Any) -> dict[str, Any]:
     rows: Any = [row for block in blocks_of(found) for row in block.rows] if found.words else []
     conditions = [
         {"word": word.letters, "lhs": _text(row.value), "rhs": _text(row.equals)}
-        for word, row in zip(found.words, tracked(rows, "JSON"), strict=True)
+        for word, row in zip(found.words, tracked(rows, "JSON"), strict=False)
     ]
+    if len(found) > len(conditions):
+        further = found[len(conditions) :]
+        more["also"] = [{"lhs": str(x.lhs), "sign": x.rel_op, "rhs": str(x.rhs)} for x in further]
     return {"conditions": conditions, **more}
 
 
@@ -100,7 +101,7 @@ def _commuting(arguments: Any) -> list[list[str]]:
 
 
 def _count(arguments: Any, order: tuple[int, ...]) -> Result:
-    values.refuse_unused(arguments, "with --count", "solve", "set")
+    values.refuse_unused(arguments, "with --count", "solve", "set", "also")
     options = {
         name: getattr(arguments, name) for name in ("parts", "symmetric", "problem", "effective")
     }
@@ -119,6 +120,7 @@ def _sums(arguments: Any, order: tuple[int, ...]) -> Result:
         "for a symbolic number of stages",
         "solve",
         "set",
+        "also",
         "gradient",
         "effective",
         "commuting",
@@ -169,6 +171,7 @@ def check(arguments: Any) -> Result | str:
     if arguments.refine is not None:
         method = method.refine(arguments.refine)
     if arguments.export:
+        values.refuse_unused(arguments, "with --export", "certify")
         return method.export(arguments.export, arguments.refine)
     report = method.check(arguments.tolerance)
     facts = (
@@ -198,10 +201,12 @@ def check(arguments: Any) -> Result | str:
         {"order": n, "largest": float(size), "limit": limit and float(limit)}
         for n, size, limit in report.residuals
     ]
+    proofs = [method.certify()] if arguments.certify else []
     return Result(
-        [report],
+        [report, *proofs],
         lambda: {
             **{name: getattr(report, name) for name in facts},
+            **({"certificate": vars(proofs[0])} if proofs else {}),
             "residuals": residuals,
             "leading_error": coefficients(report.leading_error),
             "method": as_record(method.rep),

@@ -96,7 +96,8 @@ def _job(result: object) -> _Job:
     if isinstance(result, BracketSeries):
         return _job(result.doit())
     if isinstance(result, OrderConditions):
-        note = f"The residuals of the conditions {', '.join(map(str, result.words))}."
+        names = [*map(str, result.words), *["the further ones"] * (len(result) > len(result.words))]
+        note = f"The residuals of the conditions {', '.join(names)}."
         return _job(list(result))._replace(variables=result.unknowns, notes=[note])
     if isinstance(result, Mapping):
         note = f"The values of {', '.join(map(str, result))}."
