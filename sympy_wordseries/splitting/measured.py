@@ -1,7 +1,8 @@
-"""What can be asked of a method: its entries, series, orders and measures."""
+"""What can be asked of a method: its entries, series, orders, measures and text."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 
 import sympy as sp
@@ -16,6 +17,8 @@ from ..scalars.numbers import ExprLike
 from ..settings import one_of, whole_number
 from ..text.parsing import as_expr
 from .certificate import Certificate, certify
+from .error_bound import Bounds, ErrorBound, bound_of
+from .files import exporting
 from .theory.flows import Flow
 from .theory.method_data import MethodData
 from .theory.rules import Rule, associated_rule
@@ -288,3 +291,40 @@ class MeasuredMethod:
             dimension: 1 for the unit interval; above that, each abscissa is a point of a simplex.
         """
         return associated_rule(self.rep, whole_number(dimension, "dimension", 1))
+
+    def error_bound(self, cut: int | None = None, *, exact: bool = False) -> ErrorBound:
+        """A rigorous bound on the error of a step, for parts that are Hermitian operators.
+
+        The coefficients must be real numbers, with no force gradient.
+
+        Args:
+            cut: After how many stages their errors are gathered. By default, where the sum of the
+                prefactors is least.
+            exact: Whether irrational prefactors stay exact. Rational ones always do.
+
+        Returns:
+            The prefactors of the norms of nested commutators.
+
+        >>> ws.method("Lie-Trotter").error_bound()
+        error <= h**2/2*||[B,A]||
+        """
+        return bound_of(Bounds(self.rep), cut, exact)
+
+    def export(self, format: str = "csv", digits: int | None = None) -> str:
+        """The coefficients as text.
+
+        Args:
+            format: ``"csv"`` or ``"json"`` for `read_method`; or ``"python"``, ``"c"``,
+                ``"fortran"`` or ``"julia"`` for constants in a program.
+            digits: Round to this many.
+        """
+        return exporting.export(self.rep, format, digits)
+
+    def write(self, path: str | os.PathLike[str], digits: int | None = None) -> None:
+        """Save the text of `export`.
+
+        Args:
+            path: The file, whose ending names the format.
+            digits: Round to this many.
+        """
+        exporting.write(self.rep, path, digits)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
@@ -20,12 +19,11 @@ from ..storage import Call, Stored
 from ..text.display import Block, Displayed
 from ..text.parsing import as_expr
 from .arguments import as_method
-from .error_bound import Bounds, ErrorBound, bound_of
-from .files import exporting
 from .files.meanings.findings import Findings
 from .layout import method_blocks
 from .measured import MeasuredMethod
 from .report import MethodReport
+from .solving.options import Options
 from .solving.refining import refine
 from .theory.constructions import in_unknowns, on_many_parts, raised, unknown_weights
 from .theory.flows import column, from_columns, from_pairs, merged
@@ -166,24 +164,6 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
 
     n = evalf
 
-    def error_bound(self, cut: int | None = None, *, exact: bool = False) -> ErrorBound:
-        """A rigorous bound on the error of a step, for parts that are Hermitian operators.
-
-        The coefficients must be real numbers, with no force gradient.
-
-        Args:
-            cut: After how many stages their errors are gathered. By default, where the sum of the
-                prefactors is least.
-            exact: Whether irrational prefactors stay exact. Rational ones always do.
-
-        Returns:
-            The prefactors of the norms of nested commutators.
-
-        >>> ws.method("Lie-Trotter").error_bound()
-        error <= h**2/2*||[B,A]||
-        """
-        return bound_of(Bounds(self.rep), cut, exact)
-
     def _edited(self, edit: Edit) -> Splitting:
         return method_of(self.rep.edited(edit))
 
@@ -262,6 +242,34 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         """
         return _holding(Composition, on_many_parts(self.rep, parts))
 
+    def with_processor(
+        self,
+        order: int | Sequence[int] | None = None,
+        problem: str = "general",
+        *,
+        stages: int | None = None,
+        digits: int | None = None,
+        starts: int = 128,
+        seed: int = 0,
+    ) -> Splitting:
+        """This kernel with a processor that gives it its effective order; see `pre`.
+
+        >>> ws.method("Lie-Trotter").with_processor().pre.flows
+        [Flow(part='A', time=-1/2, gradient=0)]
+
+        Args:
+            order: A lower order to reach, or a generalized one.
+            problem: As for `order`.
+            stages: Of the processor; by default enough to leave room for a small error.
+            digits: Of the processor; by default the kernel's. A small one is exact if that is.
+            starts: As for `OrderConditions.solve`.
+            seed: As for `OrderConditions.solve`.
+        """
+        from .solving.processing import processed  # loads NumPy
+
+        options = Options(digits=digits, starts=starts, seed=seed, best=1).checked()
+        return method_of(processed(self.rep, order, problem, stages, options))
+
     def check(self, tolerance: float | None = None) -> MethodReport:
         """All that can be said of the method, with the residuals behind the verdict.
 
@@ -281,25 +289,6 @@ class Splitting(MeasuredMethod, Substitutable, Stored, Displayed):
         digits = whole_number(digits, "digits", 1)
         self.rep.require_numbers("refine")
         return self.evalf(digits) if self.digits is None else method_of(refine(self.rep, digits))
-
-    def export(self, format: str = "csv", digits: int | None = None) -> str:
-        """The coefficients as text.
-
-        Args:
-            format: ``"csv"`` or ``"json"`` for `read_method`; or ``"python"``, ``"c"``,
-                ``"fortran"`` or ``"julia"`` for constants in a program.
-            digits: Round to this many.
-        """
-        return exporting.export(self.rep, format, digits)
-
-    def write(self, path: str | os.PathLike[str], digits: int | None = None) -> None:
-        """Save the text of `export`.
-
-        Args:
-            path: The file, whose ending names the format.
-            digits: Round to this many.
-        """
-        exporting.write(self.rep, path, digits)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Splitting) or _pattern(self) != _pattern(other):

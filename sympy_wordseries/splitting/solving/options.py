@@ -20,17 +20,17 @@ Guess = MethodData | Values
 class Options(NamedTuple):
     """The arguments of ``solve``."""
 
-    digits: int | None
-    complex_too: bool
-    exact: bool | None
-    starts: float | None
-    seconds: float | None
-    target: float | None
-    seed: int
-    best: int
-    executor: Executor | None
-    objective: Objective
-    guesses: Sequence[Guess]
+    digits: int | None = None
+    complex_too: bool = False
+    exact: bool | None = None
+    starts: float | None = None
+    seconds: float | None = None
+    target: float | None = None
+    seed: int = 0
+    best: int = 1
+    executor: Executor | None = None
+    objective: Objective = None
+    guesses: Sequence[Guess] = ()
 
     def checked(self) -> Options:
         """A number of starts is then given unless a time is."""

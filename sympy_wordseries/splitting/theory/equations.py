@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import sympy as sp
 
+from ...scalars.base import Ring
 from ...scalars.numbers import Scalar, to_rational
 from ...scalars.rings import ring_of
 from ...settings import check_size
@@ -19,11 +21,19 @@ class Equations:
 
     def __init__(self, problem: Problem, unknowns: tuple[sp.Symbol, ...]) -> None:
         self.problem, self.method, self.unknowns = problem, problem.method, unknowns
-        conditions, flows = problem.system
+        conditions, _ = problem.system
         self.alphabet, self.targets = conditions.theory.alphabet, conditions.targets
+
+    @cached_property
+    def ring(self) -> Ring:
+        return ring_of(x for flow in self.problem.system[1] for x in flow[1:])
+
+    @cached_property
+    def sides(self) -> dict[str, Scalar]:
+        """Multiplied out when first read; a search does without them."""
         self._check_size()
-        self.ring = ring_of(x for flow in flows for x in flow[1:])
-        self.sides = self._unmet(conditions.left_sides(self.ring, values_in(self.ring, flows)))
+        conditions, flows = self.problem.system
+        return self._unmet(conditions.left_sides(self.ring, values_in(self.ring, flows)))
 
     def _check_size(self) -> None:
         conditions, flows = self.problem.system
