@@ -11,6 +11,7 @@ import sympy as sp
 from ..algebra.vectors import WordVector, combination_of
 from ..errors import WordSeriesError, brief
 from ..progress import tracked
+from ..scalars.polynomials import without_collection
 from ..settings import expect
 from ..text.display import (
     Block,
@@ -72,7 +73,8 @@ def to_latex(
     for is_sentence, group in groupby(_blocks(result, small), lambda x: x.is_sentence):
         blocks = list(group)
         lines += [_sentence(blocks)] if is_sentence else (x for b in blocks for x in _lines(b))
-    body = "\n".join(lines)
+    with without_collection():
+        body = "\n".join(lines)
     return _DOCUMENT % body if standalone else f"% Needs {PACKAGES}\n{body}\n"
 
 
@@ -137,20 +139,23 @@ def _lines(block: Block) -> Iterator[str]:
             return
     rows = [Row(*block.heading), *rows] if block.heading else rows
     widest = 2 * WIDE if block.whole else WIDE / 2  # a wider label goes into its row's text
-    labels = [row.label.latex for row in rows if row.label and glyphs(row.label.latex) <= widest]
+    widths = [glyphs(row.label.latex) if row.label else 0 for row in rows]
+    labels = [
+        row.label.latex for row, n in zip(rows, widths, strict=True) if row.label and n <= widest
+    ]
     joint = "" if block.heading else {"=": "=", "->": r"\mapsto", ":": ""}[block.joint]
     if rows:
         yield _LIST % (max(labels, key=glyphs, default="{}"), "0.3em" if joint else "1.5em")
         for n, row in enumerate(tracked(rows, "LaTeX")):
-            yield _item(row, joint, widest)
+            yield _item(row, joint, widths[n] > widest)
             if block.heading and n < 2:
                 yield _ALLOW_PAGE_BREAKS if n else _KEEP_WITH_NEXT
         yield r"\end{list}"
 
 
-def _item(row: Row, joint: str, widest: float) -> str:
+def _item(row: Row, joint: str, label_is_wide: bool) -> str:
     label, start = "" if row.label is None else row.label.latex, joint * (row.label is not None)
-    if len(label) > widest and glyphs(label) > widest:
+    if label_is_wide:
         label, start = "", breakable(label) + (joint or r"\colon\quad") + r"\allowbreak "
     paragraphs = "$\\par\n$\\displaystyle {}".join(_pieces(row, "\n\\allowbreak "))
     tag = "" if not label else rf"\hfill${label}$" if joint else rf"${label}$\hfill"
@@ -160,6 +165,8 @@ def _item(row: Row, joint: str, widest: float) -> str:
 def _pieces(row: Row, separator: str) -> list[str]:
     """The row's sum, cut into paragraphs."""
     terms = cell_terms(row.value, True, None)
+    if len(terms) == 1 and row.equals is None:  # as in most rows of a long table
+        return [joined([breakable(terms[0])])]
     inner = separator.replace(r"\allowbreak ", GROUP_BREAK)
     signed = [
         joined(["", breakable(x)], inner if isinstance(x, Continued) else separator)

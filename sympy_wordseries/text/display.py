@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import string
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -12,6 +13,8 @@ from sympy.printing.defaults import Printable
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 from sympy.printing.printer import Printer
 
+from ..progress import tracked_if_long
+from ..scalars.polynomials import without_collection
 from ..scalars.shortening import product_of
 from ..storage import Stored, printed
 from .conversion import refuse_conversion
@@ -21,6 +24,10 @@ from .names import base_latex, sentence_latex
 ROWS_SHOWN = 24
 TERMS_SHOWN = 40  # in a formula on its own; a row of a table shows a quarter of that
 LINE_WIDTH = 95  # in glyphs
+_INVISIBLE = re.compile(r"\\(?:left|right|frac|mathrm|text|operatorname|[,! ])")
+_COMMAND = re.compile(r"\\(?!sin|cos|exp|log|tan)[A-Za-z]+|\\")
+_NO_GLYPH = str.maketrans("", "", "{}_^ ")
+_BROAD_GLYPH = str.maketrans("", "", string.ascii_uppercase + "m%&#+")
 
 
 @runtime_checkable
@@ -137,7 +144,8 @@ def _right_side(row: Row, typeset: bool, limit: int | None) -> str:
 
 
 def as_text(blocks: Sequence[Block], short: bool = False) -> str:
-    return "\n\n".join("\n".join(_text_lines(block, short)) for block in blocks)
+    with without_collection():
+        return "\n\n".join("\n".join(_text_lines(block, short)) for block in blocks)
 
 
 def _text_lines(block: Block, short: bool) -> Iterator[str]:
@@ -145,7 +153,7 @@ def _text_lines(block: Block, short: bool) -> Iterator[str]:
     if block.heading:
         rows.insert(0, Row(*block.heading))
     width = max((len(row.label.plain) for row in rows if row.label), default=0)
-    for row in rows:
+    for row in tracked_if_long(rows, "Text"):
         yield (
             _margin(row, block, width)
             + joined(cell_terms(row.value, False, limit))
@@ -176,7 +184,7 @@ def _latex_block(block: Block, short: bool) -> str:
         "" if block.heading else {"=": "{} = ", "->": r"{} \mapsto ", ":": r"\quad "}[block.joint]
     )
     lines = []
-    for row in rows:
+    for row in tracked_if_long(rows, "LaTeX"):
         terms = cell_terms(row.value, True, limit)
         pieces = _wrapped(terms) if short else [joined(terms)]
         pieces[-1] += _right_side(row, True, limit)
@@ -200,9 +208,10 @@ def _latex_block(block: Block, short: bool) -> str:
 
 def glyphs(latex: str) -> int:
     """A rough width."""
-    visible = re.sub(r"\\(?:left|right|frac|mathrm|text|operatorname|[,! ])", " ", latex)
-    letters = re.sub(r"[{}_^ ]", "", re.sub(r"\\(?!sin|cos|exp|log|tan)[A-Za-z]+|\\", "x", visible))
-    return len(letters) + len(re.findall("[A-Zm%&#+]", letters)) // 2
+    if "\\" in latex:
+        latex = _COMMAND.sub("x", _INVISIBLE.sub(" ", latex))
+    letters = latex.translate(_NO_GLYPH)
+    return len(letters) + (len(letters) - len(letters.translate(_BROAD_GLYPH))) // 2
 
 
 def _wrapped(terms: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
@@ -20,7 +20,9 @@ from ..scalars.polynomials import Term
 from ..scalars.quotient import Quotient
 from ..scalars.seeds import FREE
 from .names import base_latex, symbol_latex
+from .respelling import polynomial_terms
 
+FEW_TERMS = 50
 MAX_SORTED_TERMS = 500  # SymPy's display order costs far more than the printing
 SPINS = {"SigmaX": "x", "SigmaY": "y", "SigmaZ": "z", "SigmaPlus": "+", "SigmaMinus": "-"}
 
@@ -152,6 +154,10 @@ class Formula:
         printer = Typesetter() if typeset else PlainPrinter({"full_prec": False})
         return [printer.doprint(term) for term in terms[:limit]]
 
+    def sympy_text(self) -> str:
+        """``str`` of the expression."""
+        return str(self.expr)
+
     def _degree(self, term: sp.Expr) -> Any:
         powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
         return sum(k for base, k in powers if base in self._ascending and k.is_Rational)
@@ -164,6 +170,7 @@ class RingFormula(Formula):
         super().__init__(None)
         self.ring = ring
         self.value: Any = value
+        self._only_term: dict[bool, str] = {}  # as text and typeset; many words may share it
 
     @property
     def expr(self) -> Any:
@@ -181,6 +188,8 @@ class RingFormula(Formula):
 
     @property
     def size(self) -> int:
+        if self._only_term:
+            return 1
         if self._plain_terms(1) is not None:
             return self.bulk
         return 1 if type(self.value) is Quotient else super().size
@@ -192,12 +201,16 @@ class RingFormula(Formula):
         return len(self.ring.parts(self.value)[0]) or 1
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
+        if typeset in self._only_term and limit != 0:
+            return [self._only_term[typeset]]
         terms = self._plain_terms(limit)
         if terms is None:
             return super().terms(typeset, limit)
         power = _power_printer(self.ring, typeset)
         write = _typeset_term if typeset else _plain_term
-        return [
+        if limit is None and self._is_long_polynomial():
+            return polynomial_terms(self.value, power, write, " " if typeset else "*")
+        texts = [
             write(
                 c,
                 [power(i, k) for i, k in pairs if k > 0],
@@ -205,6 +218,25 @@ class RingFormula(Formula):
             )
             for c, pairs in terms
         ]
+        if limit is None and len(texts) == 1:
+            self._only_term[typeset] = texts[0]
+        return texts
+
+    def sympy_text(self) -> str:
+        return joined(self.terms(False)) if self._is_long_polynomial() else str(self.expr)
+
+    def _is_long_polynomial(self) -> bool:
+        """In symbols alone, whose terms FLINT and SymPy put in one order. An i would go first."""
+        ring = self.ring
+        return (
+            type(self.value) is fmpq_mpoly
+            and len(self.value) > FEW_TERMS
+            and isinstance(ring, ExactRing)
+            and ring.precision is None
+            and all(
+                type(x) is sp.Symbol and x.name not in "iI" for x in ring.generators.expressions
+            )
+        )
 
 
 def _is_simple(ring: ExactRing) -> bool:
@@ -247,5 +279,8 @@ def _plain_term(coefficient: Any, above: list[str], below: list[str]) -> str:
 def joined(terms: Iterable[str], separator: str = " ") -> str:
     """Terms as a sum. An empty first term makes it continue an earlier one."""
     first, *rest = terms or ["0"]
-    signed = (f"- {x[1:].lstrip()}" if x.startswith("-") else f"+ {x}" for x in rest)
-    return separator.join([re.sub("^- ", "-", first), *signed])
+    first = f"-{first[2:]}" if first.startswith("- ") else first
+    if not rest:
+        return first
+    signed = "\0".join([first, *rest]).replace("\0- ", "\0-").replace("\0-", f"{separator}- ")
+    return signed.replace("\0", f"{separator}+ ")

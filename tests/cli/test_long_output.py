@@ -8,8 +8,7 @@ import sympy as sp
 import sympy_wordseries as ws
 from sympy_wordseries.cli import main
 from sympy_wordseries.scalars.rings import ring_of
-from sympy_wordseries.text.formula import joined
-from sympy_wordseries.text.long_polynomials import polynomial_terms
+from sympy_wordseries.text.formula import RingFormula
 
 
 @pytest.mark.parametrize(("stages", "order", "symmetric"), [(11, 3, False), (6, 5, True)])
@@ -24,7 +23,8 @@ def test_json_has_the_text_of_each_equation(stages, order, symmetric, capsys):
 @pytest.mark.parametrize("names", ["x1 x10 x2", "x0 B a_b", "x y α", "x y i", "x y z'"])
 def test_signs_fractions_constants_and_names(names):
     x, y, z = sp.symbols(names)
-    expr = sp.expand(-((x - y / 2 + 3 * z - sp.Rational(1, 3)) ** 4))
-    ring = ring_of([expr])
-    terms = polynomial_terms(ring, ring(expr))
-    assert joined(terms) == str(expr) if names[-1] in "2b" else terms is None
+    expr = sp.expand(-((x - y / 2 + 3 * z - sp.Rational(1, 3)) ** 5)) + x**9 - y**7 * z
+    formula = RingFormula(ring := ring_of([expr]), ring(expr))
+    assert formula.sympy_text() == str(expr)
+    for typeset in (False, True):
+        assert formula.terms(typeset) == formula.terms(typeset, limit=1000)
