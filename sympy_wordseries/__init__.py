@@ -44,7 +44,8 @@ from .splitting.report import MethodReport
 from .splitting.solutions import Solutions
 from .systems.bracket_series import BracketSeries
 from .systems.perturbed.averaging import AveragedField, average
-from .systems.perturbed.birkhoff import birkhoff
+from .systems.perturbed.birkhoff import birkhoff, poincare_dulac
+from .systems.perturbed.centre_manifolds import CentreManifold
 from .systems.perturbed.perturbed_systems import PerturbedField, PerturbedHamiltonian
 from .systems.perturbed.system_normal_form import SystemNormalForm
 from .systems.split.separable import TreeHamiltonian, modified_hamiltonian
@@ -98,6 +99,8 @@ __all__ = [
     "average",
     "bch",
     "birkhoff",
+    "poincare_dulac",
+    "CentreManifold",
     "configure",
     "count_conditions",
     "floquet",

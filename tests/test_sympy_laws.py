@@ -105,6 +105,7 @@ def results():
         ws.Catalogue(ws.methods()[:53]),  # the catalogue only grows, at its end
         *(conditions, conditions.solve(), ws.quadrature_conditions(3), found, found[0]),
         *(split, split.field, split.modified_hamiltonian(STRANG, h, 3, evaluate=False)),
+        ws.poincare_dulac([x * y, x**2 - y], [x, y], 3).centre_manifold(),
         *(osc, osc.normal_form(2), ws.PerturbedField([y, -x], [0, x**2 * y], [x, y])),
         ws.average([x * sp.cos(t) ** 2], [x], t, 2),
         ws.Family({"ab": 1}, "ab", 2).failing_relation("algebra"),

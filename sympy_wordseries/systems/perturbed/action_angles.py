@@ -41,7 +41,7 @@ def in_action_angles(
         for s, J, root in zip(squares, actions, odd, strict=True)
     ]
     phases = [-sp.I * sp.exp(sp.I * theta) for theta in angles]
-    slow = {y: frame.in_variables(y) for y in space.others if y in frame.forward}
+    slow = {y: frame.in_variables(y) for y in space.others if y in frame.forward | frame.origin}
     slow |= {Y: y for y, Y in frame.renamed.items()}
     ring = exact_ring_of([*radii, *phases, *saddles.values()], source, trigonometric=True)
     images = list(map(ring, saddles.values()))

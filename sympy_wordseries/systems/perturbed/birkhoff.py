@@ -1,35 +1,27 @@
-"""The Birkhoff normal form at an elliptic equilibrium."""
+"""The normal forms at an equilibrium: Birkhoff's of a Hamiltonian, Poincaré–Dulac's of a field."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
-import sympy as sp
-
-from ...errors import WordSeriesError, brief
+from ...errors import WordSeriesError
 from ...oscillatory.spectrum import VectorsLike
-from ...scalars.deciding import is_zero
-from ...scalars.floating import evaluate
-from ...scalars.numbers import ExprLike, digits_of, precision_of
-from ...scalars.points import parameters_of
-from ...scalars.series.taylor import homogeneous_parts
-from ...scalars.substitution import at_values
-from ...settings import check_size, whole_number
-from ...text.values import as_point
+from ...scalars.numbers import ExprLike
+from ...settings import whole_number
 from ..arguments import (
     FieldLike,
     PointLike,
     VariablesLike,
     as_canonical_variables,
-    as_constant,
     as_field,
     as_function,
+    as_variables,
 )
-from ..kinds import Exprs
-from ..symbols import require_no_namesakes
+from ..kinds import FieldKind, HamiltonianKind
+from .expansions import Expansion
 from .perturbed_equations import NoFrequencyError
-from .perturbed_systems import PerturbedHamiltonian
+from .perturbed_systems import PerturbedField, PerturbedHamiltonian, PerturbedSystem
 from .small_terms import BY_DEGREE
 from .system_normal_form import SystemNormalForm
 
@@ -45,7 +37,9 @@ def birkhoff(
     keep: VectorsLike = (),
     near: PointLike | None = None,
 ) -> SystemNormalForm:
-    """Expand an analytic Hamiltonian about an elliptic equilibrium, and normalise it.
+    """Expand an analytic Hamiltonian about an equilibrium, and normalise it.
+
+    The equilibrium may have oscillators, saddles and complex saddles.
 
     Args:
         H: The Hamiltonian.
@@ -53,6 +47,7 @@ def birkhoff(
         p: The momenta.
         degree: The highest degree, in `q` and `p`, of the normal form.
         at: The equilibrium, as a dictionary from variables to values; those left out are 0.
+            Floats that are right to a few digits are refined.
         gauge: ``"product"`` or ``"exponential"``, as for `normal_form`.
         keep: Modes, such as ``[(2, -1)]``, that are kept as if they were resonant.
         near: Values of parameters, which stay symbols. They choose the regime in which the result
@@ -66,76 +61,67 @@ def birkhoff(
     -J**3/256 - J**2/16 + J - 1
     """
     variables, degree = as_canonical_variables(q, p), whole_number(degree, "degree", 2)
-    check_size(degree**4, "steps")
-    H, centre = as_function(H, "H", variables), _point(at, variables)
-    require_no_namesakes([H, *centre.values()], "H, with at,")
-    if precision := precision_of(H, *centre.values()):
-        centre = {
-            x: x0.evalf(digits_of(precision)) if not x0.is_Float else x0 for x, x0 in centre.items()
-        }
-    constant, linear, quadratic, *higher = homogeneous_parts(H, centre, degree, "H")
-    if not is_zero(linear) and not _is_at_rest_up_to_rounding(H, centre):
-        raise WordSeriesError(
-            f"The point {brief(centre)} is no equilibrium: there H has the linear terms "
-            f"{brief(linear)}. "
-            "Give the equilibrium as at={...} or --at."
-        )
+    series = Expansion(HamiltonianKind(variables), (as_function(H, "H", variables),), degree, at)
     pairs = zip(variables, variables[len(variables) // 2 :], strict=False)
-    if missing := [x for pair in pairs if not quadratic.has(*pair) for x in pair]:
+    if missing := [x for pair in pairs if not series.leading[0].has(*pair) for x in pair]:
         raise WordSeriesError(
-            f"The equilibrium is not elliptic: the quadratic part of H leaves out {missing}. Use "
+            f"The equilibrium is degenerate: the quadratic part of H leaves out {missing}. Use "
             "PerturbedHamiltonian, in which that degree of freedom is a slow one."
         )
-    shift = {x: x - x0 for x, x0 in centre.items() if x0 != 0}
-    H0, V = (constant + quadratic).xreplace(shift), sp.Add(*higher).xreplace(shift)
-    # A parameter of H may be absent up to this degree, and f'(0) may have appeared.
-    left = parameters_of([H0, V], variables)
-    point = as_point(near, "near", parameters_of([H, *centre.values(), *left], variables))
-    point = {x: value for x, value in point.items() if x in left}
+    system = partial(PerturbedHamiltonian, series.linear[0], series.higher[0], q, p)
+    return _normalised(system, series, degree - 2, gauge, keep, near)
+
+
+def poincare_dulac(
+    f: FieldLike,
+    x: VariablesLike,
+    degree: int,
+    *,
+    at: PointLike | FieldLike | None = None,
+    gauge: str = "product",
+    keep: VectorsLike = (),
+    near: PointLike | None = None,
+) -> SystemNormalForm:
+    """Expand an analytic vector field about an equilibrium, and normalise it.
+
+    Args:
+        f: The field, with one expression for each variable.
+        x: The variables.
+        degree: The highest degree, in `x`, of the normal form.
+        at: As for `birkhoff`.
+        gauge: As for `birkhoff`.
+        keep: As for `birkhoff`.
+        near: As for `birkhoff`.
+
+    Returns:
+        The normal form, with the change of variables that gives it.
+
+    >>> x, y = sp.symbols("x y")
+    >>> ws.poincare_dulac([x + x * y, 2 * y + x**2 + y**2], x=[x, y], degree=3)
+    x' = x
+    y' = 2*y + x**2
+    """
+    variables, degree = as_variables(x, "x"), whole_number(degree, "degree", 1)
+    series = Expansion(FieldKind(variables), as_field(f, "f", variables), degree, at)
+    system = partial(PerturbedField, series.linear, series.higher, x, at=series.centre)
+    return _normalised(system, series, degree - 1, gauge, keep, near)
+
+
+def _normalised(
+    construct: Callable[..., PerturbedSystem],
+    series: Expansion,
+    length: int,
+    gauge: str,
+    keep: VectorsLike,
+    near: PointLike | None,
+) -> SystemNormalForm:
     try:
-        system = PerturbedHamiltonian(H0, V, q, p, parameter=BY_DEGREE, near=point)
+        system = construct(parameter=BY_DEGREE, near=series.near(near))
     except NoFrequencyError:
         raise WordSeriesError(
-            "The equilibrium is not elliptic or hyperbolic in any direction: all eigenvalues of "
-            f"the quadratic part {brief(quadratic)} are zero, so no term can be removed."
+            "The equilibrium is not elliptic or hyperbolic in any direction: its linear part has "
+            "no eigenvalue other than zero, so no term can be removed."
         ) from None
-    form = system.normal_form(degree - 2, gauge, keep=keep)
-    form.rep.original = H
+    form = system.normal_form(length, gauge, keep=keep)
+    form.rep.original = series.exprs
     return form
-
-
-def _point(at: Any, variables: Exprs) -> dict[Any, Any]:
-    require_no_namesakes(
-        [*variables, *(at if isinstance(at, Mapping) else ())], "at, with q and p,"
-    )
-    if isinstance(at, Mapping) and not set(at) <= set(variables):
-        raise WordSeriesError(f"at must give values to some of {list(variables)}; got {brief(at)}.")
-    values = (
-        [(at or {}).get(x, 0) for x in variables]
-        if at is None or isinstance(at, Mapping)
-        else as_field(at, "at", variables)
-    )
-    return {
-        x: as_constant(value, "at", variables) for x, value in zip(variables, values, strict=True)
-    }
-
-
-def _is_at_rest_up_to_rounding(H: Any, centre: dict[Any, Any]) -> bool:
-    """Each force is compared with what rounding does to that force, so units do not matter."""
-    precision = precision_of(H, *centre.values())
-    parameters = sorted(
-        H.free_symbols.union(*(x.free_symbols for x in centre.values())) - set(centre), key=str
-    )
-    sample = {x: sp.Rational(sp.prime(n + 9), 37) for n, x in enumerate(parameters)}
-
-    def size(expr: Any) -> Any:
-        return abs(evaluate(at_values(at_values(expr, centre), sample), precision or 53))
-
-    def reach(force: Any) -> Any:
-        moved = sum(size(x * force.diff(x)) for x in centre)
-        return moved + sum(map(size, sp.Add.make_args(force)))
-
-    forces = (H.diff(x) for x in centre)
-    return precision is not None and all(
-        size(f) <= reach(f) * 2.0 ** (8 - precision) for f in forces
-    )

@@ -21,12 +21,12 @@ from .small_terms import BY_DEGREE
 
 
 def verify_normal_form(form: Any, original: Any, values: Any) -> Verification:
-    """`original` is the Hamiltonian that the system is a Taylor polynomial of, or None."""
+    """`original` is what the system is a Taylor polynomial of, or None."""
     system, frame = form.system, form.system.rep.frame
     names = [tuple(sp.Dummy(x) for _ in frame.with_actions) for x in ("J", "theta")]
     claim, parameter = _claim(form, *names), system.rep.parameter
     if original is not None:
-        claim = replace(claim, old=(original,))
+        claim = replace(claim, old=original)
     regime = form.assumptions, call_of(system)[1].get("near")
     if claim.small or (parameter == BY_DEGREE and len(frame.expanded) == len(system.variables)):
         return verify_claim(claim, values, *regime)
@@ -37,9 +37,13 @@ def original_after(edit: Edit, original: Any, system: Any) -> Any:
     """Only a substitution for symbols is sure to do the same to a function and to its series."""
     if original is None or not isinstance(edit, GuardedChange):
         return None
-    series = system.hamiltonian
+    original, series = (
+        sp.Tuple(*original),
+        sp.Tuple(*added(system.rep.unperturbed, system.rep.given)),
+    )
     images = {x: edit.change(x) for x in original.free_symbols | series.free_symbols}
-    return original.xreplace(images) if edit.change(series) == series.xreplace(images) else None
+    is_plain = all(edit.change(x) == x.xreplace(images) for x in series)
+    return tuple(original.xreplace(images)) if is_plain else None
 
 
 def _with_parameter(form: Any) -> Any:
@@ -47,7 +51,7 @@ def _with_parameter(form: Any) -> Any:
     system, small = form.system, sp.Dummy("order", positive=True)
     factor, perturbation = small, system.rep.given
     if system.rep.parameter == BY_DEGREE:
-        scaled = {x: x0 + small * (x - x0) for x, x0 in _centre(system.rep.frame).items()}
+        scaled = {x: x0 + small * (x - x0) for x, x0 in system.rep.frame.equilibrium.items()}
         perturbation = [x.subs(scaled, simultaneous=True) for x in perturbation]
         factor = small**-system.rep.kind.linear_degree
     (unperturbed, _), keywords = call_of(system)
@@ -73,7 +77,7 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
         time=system.time,
         symmetry=() if form.keep else _turning(frame, system.kind.vector_field(system.unperturbed)),
         invariants=tuple(form.invariants) if hamiltonian else (),
-        centre=_centre(frame),
+        centre=frame.equilibrium,
         displacement=_displacement(frame),
     )
     if system.truncate is not None:
@@ -105,10 +109,6 @@ def _turning(frame: Frame, field: Exprs) -> Exprs:
 def _hamiltons_equations(energy: Any, actions: Exprs, angles: Exprs) -> dict[Any, Any]:
     """These hold only if the actions are true ones, with the right sign and scale."""
     return {theta: energy.diff(J) for J, theta in zip(actions, angles, strict=True)}
-
-
-def _centre(frame: Frame) -> dict[Any, Any]:
-    return {x: sp.sympify(frame.origin.get(x, 0)) for x in frame.expanded}
 
 
 def _displacement(frame: Frame) -> dict[Any, Any]:

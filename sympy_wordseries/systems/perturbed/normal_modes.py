@@ -124,6 +124,15 @@ class Frame:
         return [x for x in self.variables if x in counted and x not in self.renamed]
 
     @property
+    def equilibrium(self) -> Point:
+        return {x: sp.sympify(self.origin.get(x, 0)) for x in self.expanded}
+
+    def expand_about(self, equilibrium: Point) -> None:
+        """Measure from this point, and let a degree count the slow variables too."""
+        self.origin = {x: x0 for x, x0 in equilibrium.items() if x0 != 0}
+        self.expanded = list(self.variables)
+
+    @property
     def unforced(self) -> list[Any]:
         """All that turns, except the clocks."""
         return [x for x in self.turning if x not in self.clocks.rates]
@@ -155,9 +164,9 @@ class Frame:
 
     def in_variables(self, coordinate: Any) -> Any:
         """A coordinate as a function of the user's variables, with the origin's shift."""
-        if coordinate not in self.forward:
-            return coordinate
-        return self.forward[coordinate].xreplace({x: x - x0 for x, x0 in self.origin.items()})
+        return self.forward.get(coordinate, coordinate).xreplace(
+            {x: x - x0 for x, x0 in self.origin.items()}
+        )
 
     def conjugate_mode(self, k: Sequence[int]) -> tuple[int, ...]:
         """The mode of the complex conjugate of a term, in a real system."""

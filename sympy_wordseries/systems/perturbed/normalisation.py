@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -24,6 +25,8 @@ from .float_space import rounded_space
 from .perturbed_equations import PerturbedEquations
 from .rounding import without_noise
 
+SPARE_STEMS = {"J": ("K", "L"), "theta": ("phi", "psi")}
+
 
 def normalised(
     equations: PerturbedEquations, length: int, gauge: str, keep: Sequence[Vector] = ()
@@ -32,13 +35,19 @@ def normalised(
     return construct(equations, length, gauge, keep)
 
 
+def _unused_names(stem: str, count: int, taken: set[str]) -> Exprs:
+    stems = itertools.chain([stem], SPARE_STEMS[stem], (stem * n for n in itertools.count(2)))
+    options = ([x + str(n) * (count > 1) for n in range(1, count + 1)] for x in stems)
+    return tuple(map(sp.Symbol, next(names for names in options if taken.isdisjoint(names))))
+
+
 class Normalisation:
     """Of a vector field. `normal` is the normal form by order, and `steps` are its generators.
 
     The normal form is in `space`. The steps are in `work`: the same space, or its rounded twin.
     """
 
-    original: sp.Expr | None = None  # the Hamiltonian that `birkhoff` expanded; it is not stored
+    original: Exprs | None = None  # what was expanded about an equilibrium; it is not stored
 
     def __init__(
         self, equations: PerturbedEquations, length: int, gauge: str, keep: Sequence[Vector]
@@ -137,24 +146,24 @@ class Normalisation:
         parts = (frame.rate_parts(self.spectrum.exact_frequency(key)) for key in keys)
         return frame.regime.assumptions(frame.regime.divisor(a, b) for a, b in parts)
 
-    def names(self, given: Any, stem: str, name: str) -> Exprs:
-        frame, count = self.space.frame, len(self.space.frame.with_actions)
-        if given is None or not count:
-            symbols = tuple(
-                sp.Symbol(stem + (str(n) if count > 1 else "")) for n in range(1, count + 1)
-            )
-        else:
-            symbols = as_variables(given, name)
+    def names(self, given: Any, stem: str, name: str, count: int | None = None) -> Exprs:
+        """Symbols for the actions or the angles; by default, the first that the system lacks."""
+        frame = self.space.frame
+        saddles = "saddle (two if it is complex) and then each " * bool(frame.saddles and not count)
+        count = len(frame.with_actions) if count is None else count
         used = set().union(
             *(x.free_symbols for x in self.equations.unperturbed + self.equations.given)
         ) - (set(frame.backward) - set(frame.renamed))
         used = used.union(*(frame.in_variables(x).free_symbols for x in self.space.others))
+        if given is None or not count:
+            return _unused_names(stem, count, set(map(str, used)))
+        symbols = as_variables(given, name)
         require_no_namesakes([*used, *symbols], f"The normal form, with the {name},")
-        if len(symbols) != count or used & set(symbols):
+        if len(symbols) != count or (taken := [x for x in symbols if x in used]):
             raise WordSeriesError(
-                f"{name} must be {count} new symbols, one for each "
-                f"{'saddle (two if it is complex) and then each ' * bool(frame.saddles)}"
-                f"oscillator; got {brief(list(symbols))}."
+                f"{name} must be {count} new symbols, one for each {saddles}oscillator; got "
+                f"{brief(list(symbols))}."
+                + (f" {taken[0]} is a symbol of the system." if len(symbols) == count else "")
             )
         return symbols
 

@@ -16,7 +16,7 @@ from ...oscillatory.spectrum import Vector
 from ...scalars.base import add_up
 from ...scalars.deciding import has_real_constants
 from ...scalars.numbers import precision_of, rationalized
-from ...scalars.points import parameters_of
+from ...scalars.points import Point, parameters_of
 from ...settings import whole_number
 from ...splitting.arguments import as_method
 from ...splitting.method import Splitting
@@ -26,6 +26,7 @@ from ..equations import Equations
 from ..kinds import Exprs, FieldKind, added
 from ..realisations import Element, dynkin_sum
 from .clocks import Clocks
+from .equilibria import require_equilibrium
 from .modal_space import ModalSpace
 from .motions import Motions
 from .normal_modes import Frame
@@ -57,6 +58,7 @@ class PerturbedEquations(Equations):
         near: object = None,
         time: sp.Expr | None = None,
         slow: Sequence[sp.Expr] | None = None,
+        at: Point | None = None,
     ) -> None:
         """`slow` is given for an average, which needs no frequency of its own."""
         super().__init__(kind, (unperturbed, given, parameter), time)
@@ -68,6 +70,10 @@ class PerturbedEquations(Equations):
         motions = Motions(field, variables, kind.is_hamiltonian, given)
         point = as_point(near, "near", self.unknowns([*unperturbed, *given, *field], motions))
         self.frame = Frame(motions, precision_of(*unperturbed), point, clocks)
+        self.at = at
+        if at is not None:
+            require_equilibrium(unperturbed, at)
+            self.frame.expand_about(at)
         if not self.frame.turning:
             raise self._without_frequency()
         self.perturbation = Perturbation(self.frame, clocks.exprs, parameter, truncate)

@@ -34,6 +34,7 @@ from ..arguments import (
 from ..base import System
 from ..bracket_series import BracketSeries
 from ..kinds import Exprs, FieldKind, HamiltonianKind, added
+from .expansions import as_equilibrium
 from .perturbed_equations import PerturbedEquations
 from .system_normal_form import SystemNormalForm
 
@@ -48,7 +49,8 @@ class PerturbedSystem(System[PerturbedEquations]):
     def frequencies(self) -> Exprs:
         """omega, in the order of the variables; those of coupled oscillators increase.
 
-        The basic frequencies of a drive come last.
+        A rate of growth a is listed as -i a, and the saddles of a Hamiltonian come first. The basic
+        frequencies of a drive come last.
         """
         return self.rep.frame.omega
 
@@ -143,6 +145,8 @@ class PerturbedSystem(System[PerturbedEquations]):
         if isinstance(parameter, sp.Symbol):  # given a value, it no longer orders the terms
             parameter = x if isinstance(x := edit(parameter, "the parameter"), sp.Symbol) else None
         keywords = self._call()[1] | {"parameter": parameter}
+        if rep.at is not None:
+            keywords["at"] = {x: edit(x0, "at") for x, x0 in rep.at.items()}
         construct: Callable[..., PerturbedSystem] = type(self)
         if keywords.pop("near", None):
             left = rep.unknowns(exprs[0] + exprs[1], rep.frame.motions)
@@ -161,6 +165,7 @@ class PerturbedSystem(System[PerturbedEquations]):
             "truncate": rep.truncate,
             "near": rep.near or None,
             "t": rep.time,
+            "at": rep.at,
         }
         keywords = {**rep.kind.keywords(), **{k: x for k, x in options.items() if x is not None}}
         return (rep.kind.stored(rep.unperturbed), rep.kind.stored(rep.given)), keywords
@@ -269,7 +274,7 @@ class PerturbedHamiltonian(PerturbedSystem):
 
 
 class PerturbedField(PerturbedSystem):
-    """x' = f0 + f, where f0 is linear with imaginary eigenvalues, or turns angles uniformly.
+    """x' = f0 + f, where f0 is linear, with any eigenvalues, or turns angles.
 
     Args:
         f0: The unperturbed field, with one expression for each variable.
@@ -279,6 +284,7 @@ class PerturbedField(PerturbedSystem):
         truncate: As for `PerturbedHamiltonian`.
         near: As for `PerturbedHamiltonian`.
         t: As for `PerturbedHamiltonian`.
+        at: An equilibrium of f0. A degree then counts all the variables, slow ones too, from there.
 
     >>> x, v, eps = sp.symbols("x v epsilon")
     >>> van_der_pol = ws.PerturbedField([v, -x], [0, eps * (1 - x**2) * v], x=[x, v])
@@ -298,12 +304,13 @@ class PerturbedField(PerturbedSystem):
         truncate: int | None = None,
         near: PointLike | None = None,
         t: sp.Symbol | None = None,
+        at: PointLike | FieldLike | None = None,
     ) -> None:
         variables = as_variables(x, "x")
         times = with_time(variables, t)[len(variables) :]
         parts = as_field(f0, "f0", variables, *times), as_field(f, "f", variables, *times)
-        kind = FieldKind(variables)
-        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t))
+        kind, point = FieldKind(variables), None if at is None else as_equilibrium(at, variables)
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t, at=point))
 
     def series(self, family: FamilyLike) -> sp.Expr:
         """The word series of a family.

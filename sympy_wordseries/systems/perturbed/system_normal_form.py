@@ -23,6 +23,7 @@ from ..base import System
 from ..bracket_series import BracketSeries
 from ..kinds import Exprs
 from ..symbols import CheckedSubstitution
+from .centre_manifolds import CentreManifold
 from .claims import original_after, verify_normal_form
 from .normalisation import normalised
 from .perturbed_equations import PerturbedEquations
@@ -121,9 +122,11 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         """The normal form in actions J and angles theta.
 
         An oscillator has q = sqrt(2 J / (m omega)) sin(theta). Angles occur only at a resonance.
+        A saddle has H0 = lambda J with lambda > 0, and its growing coordinate is exp(theta).
 
         Args:
-            actions: A new symbol for each oscillator; by default J, or J1, J2, ...
+            actions: A new symbol for each saddle (two if it is complex), and then for each
+                oscillator; by default J, or J1, J2, ...
             angles: Likewise; by default theta, or theta1, theta2, ...
 
         Returns:
@@ -141,6 +144,22 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
             The rate of each angle, as a function of the actions.
         """
         return self.rep.frequencies(actions)
+
+    @property
+    def equilibrium(self) -> dict[sp.Expr, sp.Expr]:
+        """Where the unperturbed part is at rest, in the variables that a degree counts."""
+        return self.system.rep.frame.equilibrium
+
+    def centre_manifold(self, over: VariablesLike | None = None) -> CentreManifold:
+        """The reduction to the modes that neither grow nor decay.
+
+        Args:
+            over: The variables that are to remain, as coordinates on the manifold.
+
+        Returns:
+            The manifold, the dynamics on it, and at a Hopf point the first Lyapunov coefficient.
+        """
+        return CentreManifold(self, over)
 
     @cached_property
     def universal(self) -> NormalForm:
