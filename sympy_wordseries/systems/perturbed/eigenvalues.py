@@ -204,15 +204,15 @@ def _roots(coefficients: list[Any], variables: Sequence[Any], bits: int | None) 
         return roots
     roots, hard = [], []
     for factor, _ in polynomial.factor_list()[1]:
-        found = cosine_roots(factor) if factor.degree() > 2 else None
-        found = found or list(sp.roots(factor, cubics=False, quartics=False))
+        cosines = cosine_roots(factor) if factor.degree() > 2 else None
+        found = cosines or list(sp.roots(factor, cubics=False, quartics=False))
         if len(found) == factor.degree():
             roots += found
         else:
             hard.append(factor)
     if not hard:
         return roots
-    rest = math.prod(hard).monic()
+    rest = math.prod(hard[1:], start=hard[0]).monic()
     if rest.degree() == MAX_EXACT_DEGREE and all(x.is_Rational for x in rest.all_coeffs()):
         return roots + _roots_of_cubic(rest.retract())
     raise _too_hard(variables, f"the roots of {brief(rest.as_expr(sp.Symbol('x')))}")

@@ -228,8 +228,8 @@ class Frame:
             self.regime.require_nonzero(divisor)
         for saddle in self.saddles[saddles:]:
             if len(saddle.x) == 2:
-                self._make_complex(*saddle.x, sp.S.One, sp.I)
-                self._make_complex(*saddle.y, sp.S.Half, -sp.I / 2)
+                self._make_complex(saddle.x, sp.S.One, sp.I)
+                self._make_complex(saddle.y, sp.S.Half, -sp.I / 2)
 
     def _require_plain_tuning(self, block: Block, has_other_modes: bool) -> None:
         entries = [*itertools.chain(*block.entries), *block.drift]
@@ -270,9 +270,9 @@ class Frame:
             self.renamed[y], self.forward[Y] = Y, y + shift
             self.backward[y] = Y - shift.xreplace(linear_part)
 
-    def _make_complex(self, z: Any, zbar: Any, one: Any, i: Any) -> None:
+    def _make_complex(self, pair: Sequence[Any], one: Any, i: Any) -> None:
         """So far z and zbar stood for real X and Y. Now z = one X + i Y, with its conjugate."""
-        X, Y = self.forward[z], self.forward[zbar]
+        (z, zbar), (X, Y) = pair, (self.forward[x] for x in pair)
         self.forward |= {z: one * X + i * Y, zbar: one * X - i * Y}
         parts = {z: (z + zbar) / (2 * one), zbar: (z - zbar) / (2 * i)}
         self.backward = {x: y.xreplace(parts) for x, y in self.backward.items()}

@@ -43,7 +43,7 @@ class Saddle(NamedTuple):
 
     def coordinates(self, actions: Sequence[Any], angles: Sequence[Any]) -> dict[Any, Any]:
         """x and y in the actions and angles."""
-        found = {}
+        found: dict[Any, Any] = {}
         for x, y, i in zip(self.x, self.y, (sp.I, -sp.I), strict=False):
             phase = angles[0] + i * sum(angles[1:])
             action = (actions[0] - i * sum(actions[1:])) / len(actions)
