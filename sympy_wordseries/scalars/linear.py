@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import compress, count
 
+from ..progress import tracked_if_long
 from .base import Ring
 from .floating import FloatRing
 from .numbers import Scalar
@@ -49,7 +50,7 @@ def minus_multiple(
 def echelon(ring: Ring, rows: Rows) -> dict[int, Vector]:
     """The reduced row echelon form, as the row of each pivot column."""
     pivots: dict[int, Vector] = {}
-    for row in rows:
+    for row in tracked_if_long(rows, "Elimination"):
         for column, pivot_row in pivots.items():
             row = minus_multiple(ring, row, row[column], pivot_row)
         lead = next((column for column, x in enumerate(row) if x and not ring.is_zero(x)), None)

@@ -61,10 +61,14 @@ class Fixed:
         return min(sizes) + self.exponent, max(sizes) + self.exponent
 
     @cached_property
-    def majorant(self) -> Fixed:
-        """Each coefficient as the sum of the sizes of its two parts."""
-        rows = ((m, abs(a) + abs(b), 0) for m, a, b in self.terms("Sizes"))
+    def sizes(self) -> Fixed:
+        """The absolute value of each real and each imaginary part."""
+        rows = ((m, abs(a), abs(b)) for m, a, b in self.terms("Sizes"))
         return Fixed(*from_rows(self.real.context(), rows), self.exponent)
+
+    def merged(self) -> Fixed:
+        """The sum of the two parts."""
+        return Fixed(self.real + self.imag, self.real.context().constant(0), self.exponent)
 
     def derivative(self, index: int) -> Fixed:
         result = Fixed(self.real.derivative(index), self.imag.derivative(index), self.exponent)
@@ -162,16 +166,18 @@ def _times(x: fmpz_mpoly, y: fmpz_mpoly) -> Any:
     return x * y if len(x) * len(y) < UNSIZED_PAIRS else multiply(x, y)
 
 
-def add_product(real: RunningSum, imag: RunningSum, x: Sequence[Any], y: Sequence[Any]) -> None:
-    """Of two pairs of a real and an imaginary part."""
+def add_product(
+    real: RunningSum, imag: RunningSum, x: Sequence[Any], y: Sequence[Any], square: int
+) -> None:
+    """Of two pairs of a real and an imaginary part. The `square` of i is -1, or for sizes 1."""
     for part, u, v in ((real, x[0], y[0]), (imag, x[0], y[1]), (imag, x[1], y[0])):
         if u and v:
             part.add(_times(u, v))
     if x[1] and y[1]:
-        real.add(_times(x[1], -y[1]))
+        real.add(_times(x[1], square * y[1]))
 
 
-def exact_sum(products: Sequence[Product]) -> Fixed:
+def exact_sum(products: Sequence[Product], square: int = -1) -> Fixed:
     """Of at least one product. Complex ones take three real products each."""
     exponent = min(x.exponent + (y.exponent if y is not None else 0) for x, y in products)
     zero = products[0][0].real.context().constant(0)
@@ -189,42 +195,48 @@ def exact_sum(products: Sequence[Product]) -> Fixed:
             of_imags.add(_times(x.imag, y.imag))
             imag.add(_times(x.real + x.imag, y.real + y.imag))
         else:
-            add_product(real, imag, (x.real, x.imag), (y.real, y.imag))
+            add_product(real, imag, (x.real, x.imag), (y.real, y.imag), square)
     first, second = of_reals.value(), of_imags.value()
     if first or second:
-        real.add(first - second)
+        real.add(first - second if square < 0 else first + second)
         imag.add(-(first + second))
     return Fixed(real.value(), imag.value(), exponent)
 
 
-def above(x: Fixed, bound: Fixed, bits: int) -> tuple[Fixed, list[bool]]:
-    """Without the parts of coefficients that are at most 2**-bits of their `bound`.
+def above(x: Fixed, bound: Fixed, bits: int) -> Fixed:
+    """Without the parts of coefficients that are at most 2**-bits of those of `bound`.
 
-    The bound is positive at every monomial of x. The list says at which of its terms x is left.
+    The bound is positive wherever x is not zero. A real one serves for both parts.
     """
-    support, shift = bound.real, bound.exponent - bits - x.exponent
-    floors = [c << shift if shift > 0 else c >> -shift for c in support.coeffs()]
-    parts, left = [], [False] * len(support)
-    for part in (x.real, x.imag):
-        if part:
-            values = _aligned(part, support)
-            wanted = list(map(operator.gt, map(abs, values), floors))
-            part, left = (
-                selected(part, wanted, support, values),
-                list(map(operator.or_, left, wanted)),
-            )
-        parts.append(part)
-    return Fixed(parts[0], parts[1], x.exponent), left
+    shift = bound.exponent - bits - x.exponent
+
+    def kept(part: fmpz_mpoly, support: fmpz_mpoly) -> fmpz_mpoly:
+        if not part:
+            return part
+        floors = (c << shift if shift > 0 else c >> -shift for c in support.coeffs())
+        values = _aligned(part, support)
+        return _selected(part, map(operator.gt, map(abs, values), floors), support, values)
+
+    return Fixed(kept(x.real, bound.real), kept(x.imag, bound.imag or bound.real), x.exponent)
+
+
+def restricted(bound: Fixed, x: Fixed) -> Fixed:
+    """A real bound at the monomials of x alone."""
+    support = bound.real
+    if len(x) == len(support):
+        return bound
+    wanted = map(any, zip(_aligned(x.real, support), _aligned(x.imag, support), strict=True))
+    return Fixed(_selected(support, wanted, support, support.coeffs()), bound.imag, bound.exponent)
 
 
 def larger_terms(x: fmpz_mpoly, y: fmpz_mpoly) -> fmpz_mpoly:
     """The terms of x that are larger than those of y at the same monomial."""
     support = x * _unit_above(y.coeffs()) + y  # it has every monomial of either
     values, others = _aligned(x, support), _aligned(y, support)
-    return selected(x, list(map(operator.gt, map(abs, values), map(abs, others))), support, values)
+    return _selected(x, map(operator.gt, map(abs, values), map(abs, others)), support, values)
 
 
-def selected(x: fmpz_mpoly, wanted: list[bool], support: Any, values: list[Any]) -> fmpz_mpoly:
+def _selected(x: fmpz_mpoly, wanted: Iterable[bool], support: Any, values: list[Any]) -> fmpz_mpoly:
     """Some terms of x, whose coefficients at the monomials of `support` are `values`."""
     places = list(itertools.compress(itertools.count(), wanted))
     if len(places) == len(x):

@@ -80,8 +80,8 @@ class FixedRing(Ring):
         reliable = self.precision + self.guard
         largest = max(x.span[1] + (y.span[1] if y else 0) for x, y in products)
         if value.span[0] < largest - reliable:  # only then can a coefficient be noise
-            bound = exact_sum([(x.majorant, y and y.majorant) for x, y in products])
-            value, _ = above(value, bound, reliable)
+            bound = exact_sum([(x.sizes, y and y.sizes) for x, y in products], square=1)
+            value = above(value, bound, reliable)
         return self.rounded(value)
 
     def rounded(self, x: Fixed, bits: int | None = None) -> Fixed:

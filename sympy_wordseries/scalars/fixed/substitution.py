@@ -10,7 +10,7 @@ from typing import Any
 from ...progress import tracked
 from ..numbers import Scalar
 from .crossing import Crossing, rearrangement
-from .polynomials import Fixed, Monomial, RunningSum, above, add_product, selected
+from .polynomials import Fixed, Monomial, RunningSum, above, add_product, restricted
 
 BOUND_BITS = 8  # a bound on the noise need not be accurate
 Factors = tuple[int, ...]  # the variables of a monomial, each as often as it occurs
@@ -22,26 +22,33 @@ class Substitution:
     def __init__(self, source: Crossing, images: Mapping[Any, Scalar], target: Crossing) -> None:
         self._ring = target.ring
         self._images = {source.symbols.index(x): target.rounded(y) for x, y in images.items()}
-        self._bounds = {n: self._rough(x.majorant) for n, x in self._images.items()}
+        self._sizes = {n: self._rough(x.sizes) for n, x in self._images.items()}
         staying = [None if x in images else x for x in source.symbols]
         self._rest = rearrangement(staying, target.symbols)
 
     def _rough(self, bound: Fixed) -> Fixed:
         return self._ring.rounded(bound, BOUND_BITS)
 
-    def __call__(self, x: Fixed, bound: Fixed, bits: int) -> tuple[Fixed, Fixed]:
-        """The image of x and of its `bound`, the sizes of the terms that made each coefficient.
+    def __call__(self, x: Fixed) -> Fixed:
+        """The image of x, in which a sum that cancels through the guard bits is zero."""
+        if not x:
+            return self._ring.zero
+        bound = self._exactly(self._rough(x.sizes), self._sizes, square=1)
+        reliable = self._ring.precision + self._ring.guard
+        return self._ring.rounded(above(self._exactly(x, self._images), bound, reliable))
 
-        Coefficients that are at most 2**-bits of their bound are noise, and dropped from both.
+    def bounded(self, x: Fixed, bound: Fixed, bits: int) -> tuple[Fixed, Fixed]:
+        """The image of x and of its real `bound`, the size of the terms behind each coefficient.
+
+        For an input that has only so many `bits`: what is further below its bound is dropped.
         """
         if not x:
             return self._ring.zero, self._ring.zero
-        bound = self._exactly(self._rough(bound), self._bounds)
-        x, left = above(self._exactly(x, self._images), bound, bits)
-        sizes = selected(bound.real, left, bound.real, bound.real.coeffs())
-        return self._ring.rounded(x), Fixed(sizes, bound.imag, bound.exponent)
+        bound = self._exactly(self._rough(bound), {n: y.merged() for n, y in self._sizes.items()})
+        x = above(self._exactly(x, self._images), bound, bits)
+        return self._ring.rounded(x), restricted(bound, x)
 
-    def _exactly(self, x: Fixed, images: Mapping[int, Fixed]) -> Fixed:
+    def _exactly(self, x: Fixed, images: Mapping[int, Fixed], square: int = -1) -> Fixed:
         """By Horner's rule: all monomials that start alike share the product with that start."""
         groups = self._by_factors(x)
         exponents = {word: sum(images[n].exponent for n in word) for word in groups}
@@ -51,7 +58,7 @@ class Substitution:
 
         def step_back() -> None:
             (a, b), image = (part.value() for part in sums.pop()), images[path.pop()]
-            add_product(*sums[-1], (a, b), (image.real, image.imag))
+            add_product(*sums[-1], (a, b), (image.real, image.imag), square)
 
         for word in tracked(sorted(groups), "Coordinates"):
             while tuple(path) != word[: len(path)]:

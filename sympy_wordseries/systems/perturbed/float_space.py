@@ -99,9 +99,9 @@ class FloatSpace:
         """Noise is dropped on the way: a mode that a symmetry forbids must not be expanded."""
 
         def converted(x: Fixed) -> Fixed:
-            bound = x.majorant
+            bound = x.sizes.merged()
             for stage in self._stages:
-                x, bound = stage(x, bound, self.ring.precision - NOISE_BITS)
+                x, bound = stage.bounded(x, bound, self.ring.precision - NOISE_BITS)
             return x
 
         return self.algebra.total([tuple(converted(self._user.rounded(x)) for x in element)])
@@ -116,11 +116,9 @@ class FloatSpace:
         if field:
             moved = self.algebra.along(element, tuple(self.coordinates.values()))
             element, size = self.algebra.total([moved]), len(self.coordinates)
-        reliable = self.ring.precision + self._user.ring.guard
 
         def converted(x: Any) -> Scalar:
-            value, _ = self._way_back(x, x.majorant, reliable)
-            return self._user.exact(value)
+            return self._user.exact(self._way_back(x))
 
         return self.space.expressions(tuple(map(converted, tracked(element, "Writing"))), size)
 
