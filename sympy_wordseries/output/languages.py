@@ -40,8 +40,8 @@ def _folded(statement: str, indent: int, mark: str = "") -> str:
 def _comments(routine: Routine, mark: str) -> list[str]:
     """No character of a user's name can end a comment, or continue it."""
     notes = [*routine.notes, *(f"{x.name}: {x.meaning}" for x in routine.arguments if x.meaning)]
-    plain = [x.encode("ascii", "replace").decode().replace("\\", "") for x in notes]
-    lines = [line for note in plain for line in textwrap.wrap(note, WIDTH - 4)]
+    plain = [x.replace("·", ".").encode("ascii", "replace").decode() for x in notes]
+    lines = [line for note in plain for line in textwrap.wrap(note.replace("\\", ""), WIDTH - 4)]
     return [f"{mark} {line.replace('??', '? ?')}" for line in lines]
 
 

@@ -12,7 +12,9 @@ from ..errors import WordSeriesError, brief
 from ..settings import expect, listed, one_of
 from ..splitting.conditions import OrderConditions
 from ..systems.bracket_series import BracketSeries
+from ..systems.perturbed.system_normal_form import SystemNormalForm
 from ..systems.split.separable import TreeHamiltonian
+from ..text.ordering import Ordered
 from ..text.parsing import as_expr
 from .routines import Argument, Names, Routine, inputs_of, straight_line, wished_name
 
@@ -93,7 +95,9 @@ class _Job(NamedTuple):
 def _job(result: object) -> _Job:
     if isinstance(result, TreeHamiltonian):
         raise WordSeriesError("A program needs a potential. Call .evaluate() or .central() first.")
-    if isinstance(result, BracketSeries):
+    if isinstance(result, SystemNormalForm):
+        raise WordSeriesError("Say what to export: .hamiltonian, .in_actions() or .change.")
+    if isinstance(result, (BracketSeries, Ordered)):
         return _job(result.doit())
     if isinstance(result, OrderConditions):
         names = [*map(str, result.words), *["the further ones"] * (len(result) > len(result.words))]

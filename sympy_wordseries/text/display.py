@@ -73,8 +73,9 @@ class Combination:
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
         inner = limit and limit // 4
-        pairs = itertools.islice(self._pairs(), limit)
-        return [_times(cell_terms(x, typeset, inner), label, typeset) for x, label in pairs]
+        count = self.size if limit is None else min(self.size, limit)
+        pairs = zip(tracked_if_long(range(count), "Terms"), self._pairs(), strict=False)
+        return [_times(cell_terms(x, typeset, inner), label, typeset) for _, (x, label) in pairs]
 
 
 def _times(coefficient: list[str], label: Label, typeset: bool) -> str:

@@ -206,6 +206,8 @@ class RingFormula(Formula):
         terms = self._plain_terms(limit)
         if terms is None:
             return super().terms(typeset, limit)
+        if type(self.value) is fmpq and not typeset:
+            return [str(self.value)]
         power = _power_printer(self.ring, typeset)
         write = _typeset_term if typeset else _plain_term
         if limit is None and self._is_long_polynomial():

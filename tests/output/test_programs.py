@@ -168,6 +168,10 @@ def test_an_undefined_potential_is_passed_by_its_values():
         assert value == pytest.approx(9 / 2 + 5 + 4 * (49 / 12 - 99 / 24))
 
 
+def test_an_ordered_expression_is_exported_as_itself():
+    assert ws.to_code(ws.ordered(x + h * y), "c") == ws.to_code(x + h * y, "c")
+
+
 def test_a_very_long_sum_compiles():
     a = sp.symbols("a:3000")
     exec(ws.to_code(sp.Add(*a), arguments=[a]), names := {})
@@ -188,6 +192,7 @@ def test_a_very_long_sum_compiles():
         (lambda: ws.to_code(sp.I * sp.Max(x, y), "fortran"), "no order"),
         (lambda: ws.to_code(ws.modified_hamiltonian(STRANG, h, 3)), "evaluate"),
         (lambda: ws.to_code(ws.bch(2)), "expression"),
+        (lambda: ws.to_code(ws.birkhoff(p**2 + q**2, [q], [p], 2)), "change"),
         (lambda: ws.to_code([]), "nothing to compute"),
     ],
 )
