@@ -48,7 +48,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             "normal-form",
             dynamics.normal_form,
             _normal_form,
-            "normalise a Hamiltonian, or give the universal coefficients",
+            "normalise a Hamiltonian or a field, or give the universal coefficients",
         ),
         ("modified", dynamics.modified, _modified, "give a method's modified Hamiltonian"),
     ):
@@ -186,6 +186,8 @@ def _normal_form(add: Any) -> None:
         metavar="K",
         help="keep this near-resonance, such as 2,-1",
     )
+    add("--field", metavar="RATES", help='a vector field instead, as "x: y; y: -x + x^2"')
+    add("--centre-manifold", action="store_true", help="reduce to the centre manifold")
     add("--actions", action="store_true", help="in actions and angles")
     add("--change", action="store_true", help="the change of variables too")
     add("--invariants", action="store_true", help="the formal invariants too")

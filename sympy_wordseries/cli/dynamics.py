@@ -21,7 +21,7 @@ from ..systems.split.split_systems import SplitHamiltonian
 from ..text.display import Label, definitions, indexed_label
 from ..text.formula import Formula, latex
 from ..text.series import Series
-from . import values
+from . import reductions, values
 from .results import Result, coefficients
 
 _MODIFIED = Label("H", r"\widetilde{H}")
@@ -32,11 +32,14 @@ def normal_form(arguments: Any) -> Result:
     texts = [x for x in (arguments.text, arguments.hamiltonian) if x is not None]
     if len(texts) > 1:
         raise WordSeriesError("Give the Hamiltonian once.")
-    return (
-        _shown(_normalised(texts[0], arguments, keep), arguments)
-        if texts
-        else _universal(arguments, keep)
-    )
+    if texts:
+        values.refuse_unused(arguments, "with a Hamiltonian", "field")
+        form, show = _normalised(texts[0], arguments, keep), _shown
+    elif arguments.field is not None:
+        form, show = reductions.of_field(arguments, keep), reductions.field_shown
+    else:
+        return _universal(arguments, keep)
+    return (reductions.manifold_shown if arguments.centre_manifold else show)(form, arguments)
 
 
 def _universal(arguments: Any, keep: list[Any]) -> Result:
@@ -51,6 +54,7 @@ def _universal(arguments: Any, keep: list[Any]) -> Result:
         "actions",
         "change",
         "invariants",
+        "centre_manifold",
         "q",
         "p",
     )
@@ -152,10 +156,7 @@ def _shown(form: SystemNormalForm, arguments: Any) -> Result:
         + assumed(form.assumptions),
         lambda: {
             "hamiltonian": str(energy),
-            "gauge": form.gauge,
-            "frequencies": list(map(str, form.system.rep.frame.omega)),
-            "resonant_module": form.resonant_module,
-            **({"assumptions": list(map(str, form.assumptions))} if form.assumptions else {}),
+            **reductions.summary_of(form),
             **({"change": {str(x): str(y) for x, y in change.items()}} if change else {}),
             **({"invariants": list(map(str, invariants))} if arguments.invariants else {}),
         },

@@ -134,4 +134,5 @@ def refuse_unused(arguments: Any, context: str, *names: str) -> None:
     """A flag that would be ignored is a mistake."""
     for name in names:
         if (value := getattr(arguments, name)) is not False and value not in (None, []):
-            raise WordSeriesError(f"--{name} has no meaning {context}. Leave it out.")
+            flag = name.replace("_", "-")
+            raise WordSeriesError(f"--{flag} has no meaning {context}. Leave it out.")

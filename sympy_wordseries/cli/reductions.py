@@ -1,0 +1,98 @@
+"""The normal form of a field, and centre manifolds, for the command normal-form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..errors import WordSeriesError, brief
+from ..systems.kinds import rate_label
+from ..systems.perturbed.birkhoff import poincare_dulac
+from ..systems.perturbed.regimes import assumed
+from ..systems.perturbed.system_normal_form import SystemNormalForm
+from ..text.display import Label, definitions
+from ..text.formula import Formula, latex
+from . import values
+from .results import Result
+
+
+def of_field(arguments: Any, keep: list[Any]) -> SystemNormalForm:
+    unused = ("letters", "omega", "word", "perturbation", "length", "parameter", "truncate")
+    values.refuse_unused(arguments, "with --field", *unused, "time", "q", "p", "invariants")
+    rows = [entry.partition(":") for entry in values.entries(arguments.field)]
+    if not all(colon for _, colon, _ in rows):
+        raise WordSeriesError(
+            f'--field takes each variable with its rate, as in "x: y; y: -x"; got '
+            f"{brief(arguments.field)}."
+        )
+    if arguments.degree is None:
+        raise WordSeriesError("With --field, give a --degree.")
+    return poincare_dulac(
+        [values.formula(rate, "--field") for *_, rate in rows],
+        [values.symbol(name, "--field") for name, *_ in rows],
+        arguments.degree,
+        at=values.settings([arguments.at], "--at") if arguments.at else None,
+        near=values.settings([arguments.near], "--near") if arguments.near else None,
+        gauge=arguments.gauge,
+        keep=keep,
+    )
+
+
+def field_shown(form: SystemNormalForm, arguments: Any) -> Result:
+    rates: Any = form.in_actions() if arguments.actions else _rates(form.system.variables, form)
+    return _result(form, {"field": rates, "change": form.change if arguments.change else {}})
+
+
+def manifold_shown(form: SystemNormalForm, arguments: Any) -> Result:
+    """With --actions it is the normal form on the manifold, and else the manifold as a graph."""
+    values.refuse_unused(arguments, "with --centre-manifold", "invariants")
+    manifold, is_hamiltonian = form.centre_manifold(), form.system.rep.kind.is_hamiltonian
+    if arguments.actions:
+        parts = {"hamiltonian" if is_hamiltonian else "field": manifold.in_actions()}
+        parts["change"] = manifold.embedding() if arguments.change else {}
+    else:
+        values.refuse_unused(arguments, "with --centre-manifold, unless with --actions", "change")
+        parts = {"field": _rates(manifold.variables, manifold), "graph": manifold.graph}
+    if manifold.is_hopf and form.length > 1 and not is_hamiltonian:
+        parts["lyapunov_coefficient"] = manifold.lyapunov_coefficient
+    return _result(form, parts)
+
+
+def _rates(variables: Any, result: Any) -> dict[Any, Any]:
+    return dict(zip(variables, result.field, strict=True))
+
+
+def _label(name: str, x: Any) -> Label:
+    if name == "field":
+        return rate_label(x) if x.is_Atom else Label(f"({x})'", rf"\left({latex(x)}\right)'")
+    if name == "change":
+        return Label(f"old {x}", rf"{{{latex(x)}}}^{{\mathrm{{old}}}}")
+    return Label(str(x), latex(x))
+
+
+def _result(form: SystemNormalForm, parts: dict[str, Any]) -> Result:
+    """Each part is an expression, or a dictionary of them. An empty one is left out."""
+    labels = {"hamiltonian": Label("H", r"\widehat{H}"), "lyapunov_coefficient": Label("l1", "l_1")}
+    parts = {name: part for name, part in parts.items() if part != {}}
+    blocks, data = [], dict[str, Any]()
+    for name, part in parts.items():
+        is_single = name in labels
+        rows = [(labels[name], part)] if is_single else [(_label(name, x), part[x]) for x in part]
+        small = form.rep.small_symbols()
+        blocks.append(definitions(*((label, Formula(y, small)) for label, y in rows)))
+        data[name] = str(part) if is_single else {str(x): str(y) for x, y in part.items()}
+    main = "change" if "change" in parts else next(iter(parts))
+    return Result(
+        blocks + assumed(form.assumptions),
+        lambda: data | summary_of(form),
+        (main, parts[main]),
+    )
+
+
+def summary_of(form: SystemNormalForm) -> dict[str, Any]:
+    """What the JSON of every normal form of a system has."""
+    return {
+        "gauge": form.gauge,
+        "frequencies": list(map(str, form.system.rep.frame.omega)),
+        "resonant_module": form.resonant_module,
+        **({"assumptions": list(map(str, form.assumptions))} if form.assumptions else {}),
+    }
