@@ -19,6 +19,7 @@ from ...scalars.rings import ring_of
 from .eigenvalues import Eigenvalue, Eigenvalues
 from .regimes import Regime
 from .rounded_eigenvalues import Shaken
+from .rounded_rank import with_exact_rank
 
 GUARD_BITS = 200  # frequencies that differ only by rounding must still have their own vectors
 
@@ -43,6 +44,8 @@ class Block:
             )
         self.is_numeric = all(x.is_number for x in entries)
         self.bits = precision + 2 * GUARD_BITS if precision and self.is_numeric else None
+        if precision and self.is_numeric and len(matrix) > 1:
+            self.entries = matrix = with_exact_rank(matrix, precision, hamiltonian)
         self.eigenvalues = Eigenvalues(matrix, variables, self.bits)
 
     def enter(self, regime: Regime) -> list[Eigenvalue]:

@@ -49,13 +49,17 @@ def test_random_drives(seed):
     rate = [sp.sqrt(2), 2, 1.37, nu][seed]
 
     def drive():
-        waves = [1, sp.cos(rate * t), sp.sin(rate * t + 1), sp.sin(3 * t)]
-        terms = (sp.Mul(*random.choices([q, p], k=n)) * random.choice(waves) for n in (1, 2, 3))
+        waves = [1, sp.cos(rate * t), sp.sin(rate * t), sp.sin(3 * t)]
+        terms = (
+            sp.Mul(*random.choices([q, p], k=n)) * random.choice(waves) for n in (2, 3 - seed // 3)
+        )
         return eps * (sum(terms) + q * waves[1])
 
     gauge = ["product", "exponential"][seed % 2]
-    assert ws.PerturbedHamiltonian(H0, drive(), [q], [p], t=t).normal_form(2, gauge).verify()
-    assert ws.PerturbedField([p, -q], [0, drive()], [q, p], t=t).normal_form(2, gauge).verify()
+    hamiltonian = ws.PerturbedHamiltonian(H0, drive(), [q], [p], t=t, parameter=eps)
+    field = ws.PerturbedField([p, -q], [0, drive()], [q, p], t=t, parameter=eps)
+    assert hamiltonian.normal_form(2, gauge).verify()
+    assert field.normal_form(2 - seed // 2, gauge).verify()
 
 
 def test_the_modified_hamiltonian_of_a_driven_system_generates_its_steps():

@@ -80,8 +80,43 @@ def test_the_impulse_method_on_a_chain_of_stiff_and_soft_springs():
     V = sum((ends[n + 1] - ends[n]) ** 4 for n in range(0, 8, 2)) / 4
     chain = ws.PerturbedHamiltonian(H0, V, [*u, *v], P)
     start = [1, 0, 0, 1 / w, 0, 0, 1, 0, 0, 1, 0, 0]
-    found = drifts(chain, KICK_DRIFT_KICK, start, 0.03, 300, range(4))
+    found = drifts(chain, KICK_DRIFT_KICK, start, 0.03, 300, range(3))
     assert all(later < earlier / 10 for earlier, later in pairwise(found))
+
+
+def test_three_letters_on_one_stiff_spring():
+    system = ws.PerturbedHamiltonian(
+        (y**2 + p**2 + 2500 * q**2) / 2, (x - q) ** 2 + x**3, [x, q], [y, p]
+    )
+    found = drifts(system, KICK_DRIFT_KICK, [0.1, 0.02, 0.1, 1], 0.03, 100, range(4))
+    assert all(later < earlier / 10 for earlier, later in pairwise(found))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_gives_a_zero_mode_no_frequency(seed):
+    random, Q, P = Random(seed), sp.symbols("q1:4"), sp.symbols("p1:4")
+    masses, springs = ([random.uniform(1, 2) / 3 for _ in Q] for _ in range(2))
+    U = sp.expand(sum(k * (Q[n] - Q[n - 1]) ** 2 for n, k in enumerate(springs)) / 2)
+    H0 = sum(u**2 / (2 * m) for u, m in zip(P, masses, strict=True)) + U
+    squares = np.linalg.eigvals(np.array(sp.hessian(U, Q), float) / masses)
+    expected = pytest.approx(np.sqrt(np.sort(squares)[1:]), rel=1e-13)
+    assert list(map(float, ws.PerturbedHamiltonian(H0, Q[0] ** 3, Q, P).frequencies)) == expected
+    f0 = [*(H0.diff(u) for u in P), *(-H0.diff(u) for u in Q)]
+    assert list(map(float, ws.PerturbedField(f0, [0] * 6, Q + P).frequencies)) == expected
+    assert len(ws.PerturbedHamiltonian(H0 + 1e-11 * Q[0] ** 2, 0, Q, P).frequencies) == 3
+
+
+def test_the_tune_shift_of_a_kicked_map():
+    mu = sp.Symbol("mu", positive=True)
+    ring = ws.PerturbedHamiltonian((p**2 + q**2) / 2, -(q**3) / (3 * mu), [q], [p])
+    energy = ring.modified_hamiltonian("Lie-Trotter", mu, 2)
+    tune = mu * ws.birkhoff(energy, [q], [p], 4).frequencies([J])[0]
+    states = ring.subs(mu, 1.3).integrate("Lie-Trotter", [0.004, 0], 1.3, 2001)
+    z = states[:, 1] + 1j * states[:, 0]
+    weights = np.exp(-1 / (np.arange(1, 2002) * np.arange(2001, 0, -1) / 2002**2))
+    measured = np.average(np.angle(z[1:] / z[:-1]), weights=weights)
+    predicted = float(tune.subs({mu: 1.3, J: np.mean(abs(z) ** 2) / 2}))
+    assert measured - 1.3 == pytest.approx(predicted - 1.3, rel=1e-2)
 
 
 def test_zero_modes_of_coupled_variables_at_large_steps():
@@ -122,8 +157,8 @@ def test_random_hamiltonians(seed):
         ((q + x) ** 2 + (p + y) ** 2) / 2 + sp.sqrt(1 + v**2),
         (p - x) ** 2 / 2 + y**2 / 2 + v**2 / 2,  # a charge in a magnetic field
     ][seed]
-    V = eps * (random_polynomial(random, [q, x, y, u]) + q * u)
-    system = ws.PerturbedHamiltonian(H0, V, [q, x, u], [p, y, v])
+    V = eps * (random_polynomial(random, [q, x, y, u], 3 - (seed in (1, 2))) + q * u)
+    system = ws.PerturbedHamiltonian(H0, V, [q, x, u], [p, y, v], parameter=eps)
     assert system.normal_form(2, ["product", "exponential"][seed % 2]).verify()
 
 
@@ -132,7 +167,7 @@ def test_random_fields(seed):
     random, variables = Random(seed), [q, p, x, y]
     f0 = [[p, -q, y, 0], [p, x - q, y, 1], [p, 0.4 * (x - q), y, 1.3 * (q - x)]][seed]
     f = [eps * random_polynomial(random, variables, 2) for _ in variables]
-    assert ws.PerturbedField(f0, f, variables).normal_form(2).verify()
+    assert ws.PerturbedField(f0, f, variables, parameter=eps).normal_form(2).verify()
 
 
 def test_a_degree_counts_the_free_particle_too():

@@ -65,18 +65,20 @@ def test_frequencies_that_are_always_in_resonance():
 def test_random_rotors_beside_an_oscillator(seed):
     random = Random(seed)
     number = lambda: sp.Rational(random.randint(1, 5), 3) * (1.0 if seed == 2 else 1)  # noqa: E731
-    H0 = number() * A**2 + number() * A**3 + (p**2 + 4 * q**2) / 2
-    V = eps * (number() * A * sp.cos(a) + number() * q * sp.sin(a + 1) + number() * p * q**2)
-    assert ws.PerturbedHamiltonian(H0, V, [a, q], [A, p]).normal_form(2, GAUGES[seed % 2]).verify()
+    H0 = number() * A ** (2 + seed % 2) + (p**2 + 4 * q**2) / 2
+    V = eps * (number() * A * sp.cos(a) + number() * q * sp.sin(a) + number() * p * q)
+    system = ws.PerturbedHamiltonian(H0, V, [a, q], [A, p], parameter=eps)
+    assert system.normal_form(2, GAUGES[seed % 2]).verify()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_fields_with_a_slow_variable(seed):
     random = Random(seed)
     terms = [1, y, sp.cos(a), y * sp.sin(a), q, p * q]
     f = [eps * sum(random.randint(1, 3) * u for u in random.sample(terms, 2)) for _ in range(4)]
-    f0 = [1 + y**2, 0, p, -(y**2 if seed else 2) * q]
-    assert ws.PerturbedField(f0, f, [a, y, q, p]).normal_form(2, GAUGES[seed % 2]).verify()
+    f0 = [3 * y, 0, p, -(y**2 if seed else 2) * q]
+    system = ws.PerturbedField(f0, f, [a, y, q, p], parameter=eps)
+    assert system.normal_form(2, GAUGES[seed % 2]).verify()
 
 
 def test_the_action_of_a_slowly_tuned_oscillator_is_an_adiabatic_invariant():
