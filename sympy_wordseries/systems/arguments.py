@@ -13,9 +13,10 @@ from ..settings import listed
 from ..storage import refuse_unless_stored
 from ..text.parsing import as_expr
 from .kinds import Exprs
+from .stand_ins import as_symbol, in_stand_ins
 from .symbols import require_no_namesakes
 
-VariablesLike: TypeAlias = sp.Symbol | Iterable[sp.Expr] | sp.MatrixBase
+VariablesLike: TypeAlias = sp.Expr | Iterable[sp.Expr] | sp.MatrixBase
 FieldLike: TypeAlias = ExprLike | Iterable[ExprLike] | sp.MatrixBase
 PointLike: TypeAlias = Mapping[Any, ExprLike]  # by symbol, or by undefined function
 # Not differentiable in a complex variable, which a symbol is unless it is declared real.
@@ -27,7 +28,10 @@ def as_variables(value: Any, name: str) -> tuple[sp.Symbol, ...]:
         raise WordSeriesError(
             f"{name} has the symbolic size {value.shape}. List the variables one by one."
         )
-    symbols = [value] if isinstance(value, sp.Symbol) else listed(value, name, "a list of symbols")
+    if isinstance(value, sp.MatrixExpr):
+        value = value.as_explicit()
+    alone = isinstance(as_symbol(value), sp.Symbol)
+    symbols = list(map(as_symbol, [value] if alone else listed(value, name, "a list of symbols")))
     if (
         not symbols
         or not all(isinstance(x, sp.Symbol) for x in symbols)
@@ -58,7 +62,7 @@ def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
     namesakes = {
         x: by_name[str(x)]
         for x in expr.free_symbols - set(variables)
-        if getattr(x, "name", None) in by_name and not x.is_Dummy
+        if isinstance(x, sp.Symbol) and x.name in by_name and not x.is_Dummy
     }
     if namesakes and not isinstance(value, str):
         raise WordSeriesError(
@@ -73,6 +77,7 @@ def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
             "use .removeO()."
         )
     expr = _with_whole_powers(expr.doit() if expr.has(sp.Sum, sp.Derivative) else expr)
+    expr = in_stand_ins(expr, name, variables)
     _require_holomorphic(expr, name, [x for x in variables if not x.is_real])
     return expr
 
@@ -90,18 +95,21 @@ def _require_holomorphic(expr: Any, name: str, complex_variables: Sequence[Any])
         if inside := [x for x in complex_variables if atom.has(x)]:
             refuse_unless_stored(
                 f"{name} uses {brief(atom)}, which has no Taylor series or derivative if "
-                f"{inside[0]} is complex. Create {inside[0]} with real=True; or make its "
-                "conjugate a variable of its own, with its own equation."
+                f"{inside[0]} is complex. Create {inside[0]} with real=True; or list "
+                f"conjugate({inside[0]}) among the variables, as a variable of its own."
             )
 
 
-def as_field(value: Any, name: str, variables: Exprs, *times: Any) -> Exprs:
-    alone = len(variables) == 1 and (
+def as_components(value: Any, name: str, may_be_alone: bool) -> list[Any]:
+    if may_be_alone and (
         isinstance(value, str) or not isinstance(value, (Iterable, sp.MatrixBase))
-    )
-    components = (
-        [value] if alone else listed(value, name, "a list with one entry for each variable")
-    )
+    ):
+        return [value]
+    return listed(value, name, "a list with one entry for each variable")
+
+
+def as_field(value: Any, name: str, variables: Exprs, *times: Any) -> Exprs:
+    components = as_components(value, name, len(variables) == 1)
     if len(components) != len(variables):
         raise WordSeriesError(
             f"{name} needs one component for each of the variables {list(variables)}; got "

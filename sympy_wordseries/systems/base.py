@@ -31,7 +31,7 @@ class System(CheckedSubstitution, Displayed, Generic[R]):
 
     def __init__(self, rep: R) -> None:
         self.rep = rep
-        self.variables: Exprs = rep.variables
+        self.variables: Exprs = rep.kind.given(rep.variables)
 
     def function(
         self, expr: FieldLike | Mapping[sp.Expr, sp.Expr]
@@ -48,7 +48,11 @@ class System(CheckedSubstitution, Displayed, Generic[R]):
         from .stepping import state_function  # loads NumPy
 
         state = self.rep.state
-        given: Any = [expr.get(x, x) for x in state] if isinstance(expr, Mapping) else expr
+        given: Any = (
+            [expr.get(x, x) for x in self.rep.kind.given(state)]
+            if isinstance(expr, Mapping)
+            else expr
+        )
         alone = isinstance(given, str) or not isinstance(given, (Iterable, sp.MatrixBase))
         exprs = [as_function(x, "expr", state) for x in ([given] if alone else given)]
         return state_function(exprs, state, alone)

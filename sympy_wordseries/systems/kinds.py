@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -14,7 +14,9 @@ from ..scalars.exact import ExactRing
 from ..text.display import Label
 from ..text.formula import latex
 from .realisations import Element, Fields, Hamiltonians, dynkin_sum
+from .stand_ins import restored
 
+T = TypeVar("T")
 Exprs = tuple[sp.Expr, ...]  # a vector field's components, or a Hamiltonian alone
 
 
@@ -32,15 +34,19 @@ class FieldKind:
 
     def keywords(self) -> dict[str, Any]:
         """The variables, as a constructor takes them."""
-        return {"x": list(self.variables)}
+        return {"x": self.given(list(self.variables))}
+
+    def given(self, value: T) -> T:
+        """In the variables as the user gave them, where symbols stand in for those."""
+        return restored(value, self.variables)
 
     def shaped(self, exprs: Sequence[sp.Expr]) -> sp.Expr:
         """As a user gets it: a field as a column, and a Hamiltonian as an expression."""
-        return sp.ImmutableMatrix(exprs)
+        return sp.ImmutableMatrix(self.given(list(exprs)))
 
     def stored(self, exprs: Exprs) -> sp.Expr | list[sp.Expr]:
         """As a constructor takes it."""
-        return list(exprs)
+        return self.given(list(exprs))
 
     def shown(self, exprs: Exprs) -> sp.Basic:
         return sp.Tuple(*exprs)
@@ -82,13 +88,16 @@ class HamiltonianKind(FieldKind):
         self.variables, self.size = variables, 1
 
     def keywords(self) -> dict[str, Any]:
-        x, half = list(self.variables), len(self.variables) // 2
+        x, half = self.given(list(self.variables)), len(self.variables) // 2
         return {"q": x[:half], "p": x[half:]}
 
     def shaped(self, exprs: Sequence[sp.Expr]) -> sp.Expr:
-        return exprs[0]
+        return self.given(exprs[0])
 
-    stored = shown = shaped
+    stored = shaped
+
+    def shown(self, exprs: Exprs) -> sp.Basic:
+        return exprs[0]
 
     def vector_field(self, exprs: Exprs) -> Exprs:
         return hamiltonian_field(exprs[0], self.variables)

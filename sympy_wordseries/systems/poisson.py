@@ -33,7 +33,7 @@ class PoissonKind(HamiltonianKind):
         _require_bracket(self.rows, variables)
 
     def keywords(self) -> dict[str, Any]:
-        return {"x": list(self.variables), "poisson": [list(row) for row in self.rows]}
+        return self.given({"x": list(self.variables), "poisson": [list(row) for row in self.rows]})
 
     def vector_field(self, exprs: Exprs) -> Exprs:
         slopes = [exprs[0].diff(x) for x in self.variables]

@@ -21,6 +21,7 @@ from .kinds import Exprs, FieldKind, expressions
 from .linear_flows import Flow, Map, linear_flow
 from .many_bodies import ElementaryDifferentials, has_many_interactions
 from .realisations import Fields, lyndon_sums
+from .stand_ins import masked
 
 
 def numbers(value: Any, name: str) -> Any:
@@ -128,7 +129,7 @@ class Stepper:
     def _start(self, x0: Any) -> Any:
         if isinstance(x0, Mapping):
             times = dict.fromkeys(self.variables[-1:] if self.has_time else (), 0)
-            x0 = [{**times, **x0}.get(x) for x in self.variables]
+            x0 = [{**times, **masked(x0, self.variables)}.get(x) for x in self.variables]
         start = numbers(x0, "x0").ravel()
         if self.has_time and len(start) == len(self.variables) - 1:
             start = np.append(start, 0)

@@ -13,6 +13,7 @@ from ..text.values import sampled_values
 from ..text.verification import Verification
 from .conjugacy import Conjugacy, difference
 from .kinds import Exprs, hamiltonian_field
+from .stand_ins import masked
 
 # Orders that a sum no longer shows stand out at one amplitude or another.
 AMPLITUDES = (2.0**-16, 1, 2.0**16)
@@ -63,6 +64,9 @@ def verify_claim(
     summed: Claim | None = None,
 ) -> Verification:
     """`summed` is a result that does not show its orders; `claim` must give it at small = 1."""
+    variables = claim.variables
+    given, assumptions, near = (masked(x, variables) for x in (given, assumptions, near))
+    claim, summed = _masked(claim), summed and _masked(summed)
     exprs = [
         *(*claim.variables, *claim.old, *claim.truncated[0], *claim.results),
         *(*claim.centre.values(), *claim.displacement.values()),
@@ -78,6 +82,11 @@ def verify_claim(
     if summed:
         residuals["sum of the orders"] = bench.compared_with(summed)
     return Verification(residuals, tolerance_for(exprs), values)
+
+
+def _masked(claim: Claim) -> Claim:
+    """Results are read as users get them, and so in the variables that they gave."""
+    return Claim(**{name: masked(x, claim.variables) for name, x in vars(claim).items()})
 
 
 class _Bench:

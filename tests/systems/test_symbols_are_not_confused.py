@@ -28,12 +28,14 @@ def perturbed(V, **options):
 
 @pytest.mark.parametrize("function", [sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, sp.sign])
 def test_a_complex_variable_must_enter_holomorphically(function):
-    for job in (
-        lambda: ws.average([eps * function(z) * exp(2 * sp.I * t)], [z], t, 2),
-        lambda: ws.PerturbedField([sp.I * z], [function(z)], [z]),
-        lambda: ws.SplitField({"A": [function(z)]}, [z]),
-        lambda: split(function(q)),
-    ):
+    """Unless it is a field that shows z to be complex: its conjugate then joins the variables."""
+    jobs = [lambda: split(function(q))]
+    if function is not sp.conjugate:
+        jobs.append(lambda: ws.SplitField({"A": [function(z)]}, [z]))
+    if function in (sp.arg, sp.sign):
+        jobs.append(lambda: ws.average([eps * function(z) * exp(2 * sp.I * t)], [z], t, 2))
+        jobs.append(lambda: ws.PerturbedField([sp.I * z], [function(z)], [z]))
+    for job in jobs:
         with pytest.raises(ws.WordSeriesError, match="variable of its own"):
             job()
 
@@ -41,6 +43,8 @@ def test_a_complex_variable_must_enter_holomorphically(function):
 def test_the_ways_out_for_a_conjugate_are_right():
     f = [eps * w * exp(2 * sp.I * t), eps * z * exp(-2 * sp.I * t)]
     assert ws.average(f, [z, w], t, 2).field[0] == sp.I * eps**2 * z / 2
+    averaged = ws.average([f[0].subs(w, sp.conjugate(z))], [z], t, 2, parameter=eps)
+    assert averaged.field[0] == sp.I * eps**2 * z / 2
     x = sp.Symbol("x", real=True)
     assert ws.SplitField({"A": [1], "B": [abs(x)]}, [x]).basis("AB")[0] == sp.sign(x)
 
@@ -56,7 +60,7 @@ def test_the_ways_out_for_a_conjugate_are_right():
         lambda: split(k * q).series(ws.Family({"A": positive(k)}, "AB", 1)),
         lambda: perturbed(h * q**3).modified_hamiltonian(STRANG, positive(h), 1),
         lambda: perturbed(eps * q**3, parameter=positive(eps)),
-        lambda: perturbed(positive(J) * q**4).normal_form(1).in_actions(),
+        lambda: perturbed(positive(J) * q**4).normal_form(1).in_actions([J]),
         lambda: ws.birkhoff(OSCILLATOR, [q], [p], 4, at={positive(q): 0}),
         lambda: ws.birkhoff(p**2 + (q - k) ** 2, [q], [p], 4, at={q: positive(k)}),
         lambda: ws.average([z * cos(t)], [z], positive(t), 1),

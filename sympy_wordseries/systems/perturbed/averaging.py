@@ -26,9 +26,9 @@ from ..arguments import (
     as_constant,
     as_field,
     as_function,
-    as_variables,
     with_time,
 )
+from ..conjugates import with_conjugates
 from ..kinds import Exprs, FieldKind, HamiltonianKind
 from ..symbols import CheckedSubstitution, require_no_namesakes
 from ..verifying import Claim, verify_claim
@@ -109,9 +109,10 @@ class AveragedField(CheckedSubstitution, Displayed):
             self._kind: FieldKind = HamiltonianKind(as_canonical_variables(q, p))
             self._given: Exprs = (as_function(f, "H", with_time(self._kind.variables, t)),)
         else:
-            self._kind = FieldKind(as_variables(x, "x"))
-            self._given = as_field(f, "f", self._kind.variables, t)
-        self.variables, state = self._kind.variables, with_time(self._kind.variables, t)
+            variables, (column,) = with_conjugates({"f": f}, x, t, parameter)
+            self._kind, self._given = FieldKind(variables), as_field(column, "f", variables, t)
+        self.variables = self._kind.given(self._kind.variables)
+        state = with_time(self._kind.variables, t)
         rates = [slow] if isinstance(slow, (str, int, float, sp.Expr)) else slow
         self._slow = [as_constant(y, "slow", state) for y in listed(rates, "slow", "a list")]
         require_no_namesakes([*self._given, *self._slow, parameter], "f, with the parameter,")
@@ -145,7 +146,7 @@ class AveragedField(CheckedSubstitution, Displayed):
     @property
     def field(self) -> sp.ImmutableMatrix:
         """The averaged field, as a column."""
-        return sp.ImmutableMatrix(self._kind.vector_field(self._averaged))
+        return sp.ImmutableMatrix(self._kind.given(self._kind.vector_field(self._averaged)))
 
     @property
     def hamiltonian(self) -> sp.Expr:
@@ -154,17 +155,18 @@ class AveragedField(CheckedSubstitution, Displayed):
             raise WordSeriesError(
                 "Only a Hamiltonian, given with q and p, has an averaged Hamiltonian. See .field."
             )
-        return self._averaged[0]
+        return self._kind.shaped(self._averaged)
 
     @cached_property
     def change(self) -> dict[sp.Expr, sp.Expr]:
         """Each old variable in the averaged ones and t."""
-        return self._form.change(self._steps)
+        return self._kind.given(self._form.change(self._steps))
 
     @cached_property
     def inverse_change(self) -> dict[sp.Expr, sp.Expr]:
         """Each averaged variable in the old ones and t."""
-        return self._form.change(inverse_steps(self._form.space.algebra, self._steps))
+        steps = inverse_steps(self._form.space.algebra, self._steps)
+        return self._kind.given(self._form.change(steps))
 
     def verify(self, values: PointLike | None = None) -> Verification:
         """Check `field`, `change` and `inverse_change` against the given f, with numbers.
@@ -190,7 +192,7 @@ class AveragedField(CheckedSubstitution, Displayed):
 
     def _claim(self) -> Claim:
         return Claim(
-            self.variables,
+            self._kind.variables,
             is_hamiltonian=self._kind.is_hamiltonian,
             length=self.length,
             small=self._parameter,
@@ -231,6 +233,6 @@ class AveragedField(CheckedSubstitution, Displayed):
 
     def _blocks(self) -> list[Block]:
         symbols = set().union(*(x.free_symbols for x in self._averaged))
-        small = {self._parameter} if self._parameter else symbols - {*self.variables, self.t}
+        small = {self._parameter} if self._parameter else symbols - set(self._form.equations.state)
         sums = (Formula(x, small) for x in self._averaged)
         return [definitions(*zip(self._kind.result_labels(), sums, strict=True))]

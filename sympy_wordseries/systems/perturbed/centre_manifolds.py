@@ -20,6 +20,7 @@ from ...text.formula import Formula, latex
 from ..arguments import VariablesLike, as_variables
 from ..kinds import Exprs, rate_label
 from ..realisations import Element
+from ..stand_ins import restored, unmasked
 from ..symbols import CheckedSubstitution
 from .action_angles import in_action_angles
 from .manifold_graph import Graph, Series, best_to_eliminate
@@ -108,6 +109,10 @@ class CentreManifold(CheckedSubstitution, Displayed):
     @property
     def variables(self) -> Exprs:
         """The variables that remain, as coordinates on the manifold."""
+        return restored(self._remaining, self._frame.variables)
+
+    @property
+    def _remaining(self) -> Exprs:
         others = (x for n, x in enumerate(self._frame.variables) if n not in self._best)
         return tuple(self.over or others)
 
@@ -118,7 +123,7 @@ class CentreManifold(CheckedSubstitution, Displayed):
     @cached_property
     def _reduction(self) -> tuple[dict[sp.Expr, sp.Expr], Exprs]:
         rep, work, variables = self._rep, self._rep.work, self._frame.variables
-        unknowns = [x for x in variables if x not in self.variables]
+        unknowns = [x for x in variables if x not in self._remaining]
         start = {0: work.lifted(tuple(self._projection[n] for n in self._best))}
         steps = inverse_steps(work.algebra, rep.steps)
         moved = transformed(work.algebra, work.algebra.along, steps, start, rep.length)
@@ -128,7 +133,7 @@ class CentreManifold(CheckedSubstitution, Displayed):
         system = rep.equations
         orders = {0: self._unshifted(system.unperturbed)} | system.perturbation.by_order(rep.length)
         rates = {n: system.kind.vector_field(x) for n, x in orders.items()}
-        rates = {n: tuple(f[variables.index(x)] for x in self.variables) for n, f in rates.items()}
+        rates = {n: tuple(f[variables.index(x)] for x in self._remaining) for n, f in rates.items()}
         exprs = [x for part in (*equations.values(), *rates.values()) for x in part]
         ring = exact_ring_of([*variables, *exprs])
 
@@ -149,12 +154,12 @@ class CentreManifold(CheckedSubstitution, Displayed):
     @property
     def graph(self) -> dict[sp.Expr, sp.Expr]:
         """Each of the other variables, as a function of `variables`."""
-        return dict(self._reduction[0])
+        return unmasked(dict(self._reduction[0]))
 
     @property
     def field(self) -> sp.ImmutableMatrix:
         """The rates of `variables` on the manifold."""
-        return sp.ImmutableMatrix(self._reduction[1])
+        return sp.ImmutableMatrix(unmasked(list(self._reduction[1])))
 
     def _names(self, actions: object, angles: object) -> tuple[Exprs, Exprs, set[Any]]:
         """With a stand-in for each action and angle that is not on the manifold."""
@@ -189,9 +194,9 @@ class CentreManifold(CheckedSubstitution, Displayed):
         rep.normal = {n: x for n, x in restricted.items() if x}
         whole = rep.in_actions(list(J), list(theta))
         if frame.hamiltonian:
-            return whole.xreplace(dict.fromkeys(absent, 0))
+            return unmasked(whole.xreplace(dict.fromkeys(absent, 0)))
         absent |= {frame.in_variables(x) for x in frame.growths}
-        return {x: rate for x, rate in whole.items() if x not in absent}
+        return unmasked({x: rate for x, rate in whole.items() if x not in absent})
 
     def embedding(
         self, actions: VariablesLike | None = None, angles: VariablesLike | None = None
@@ -215,7 +220,7 @@ class CentreManifold(CheckedSubstitution, Displayed):
             return tuple(in_action_angles(self._space, x, J, theta) for x in parts)
 
         origin = [frame.origin.get(x, 0) for x in frame.variables]
-        return dict(zip(frame.variables, rep.by_order(moved, write, origin), strict=True))
+        return unmasked(dict(zip(frame.variables, rep.by_order(moved, write, origin), strict=True)))
 
     @property
     def is_hopf(self) -> bool:
@@ -253,18 +258,20 @@ class CentreManifold(CheckedSubstitution, Displayed):
 
     def _reserved(self) -> dict[Any, str]:
         advice = "Substitute for it in .graph or .field instead."
-        return dict.fromkeys(self._frame.variables, advice)
+        return dict.fromkeys(unmasked(self._frame.variables), advice)
 
     def _edited(self, edit: Edit) -> CentreManifold:
         form: Any = self.form
         return CentreManifold(edited(form, edit), self.over)
 
     def _call(self) -> Call:
-        return (self.form, self.over), {}
+        return (self.form, self.over and unmasked(self.over)), {}
 
     def _blocks(self) -> list[Block]:
         small = self._rep.small_symbols()
-        heights = [(Label(str(x), latex(x)), Formula(y, small)) for x, y in self.graph.items()]
-        rates = zip(self.variables, self._reduction[1], strict=True)
+        heights = [
+            (Label(str(x), latex(x)), Formula(y, small)) for x, y in self._reduction[0].items()
+        ]
+        rates = zip(self._remaining, self._reduction[1], strict=True)
         rows = [*heights, *((rate_label(x), Formula(f, small)) for x, f in rates)]
         return [definitions(*rows), *assumed(self._rep.assumptions)]

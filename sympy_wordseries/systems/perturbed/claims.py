@@ -14,6 +14,7 @@ from ...scalars.substitution import GuardedChange
 from ...storage import call_of
 from ...text.verification import Verification
 from ..kinds import Exprs, added
+from ..stand_ins import masked
 from ..verifying import Claim, verify_claim
 from .normal_modes import Frame
 from .saddles import Saddle
@@ -72,8 +73,8 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
         small=system.parameter if isinstance(system.parameter, sp.Symbol) else None,
         old=added(system.unperturbed, system.given),
         new=(form.hamiltonian,) if hamiltonian else tuple(form.field),
-        change=tuple(form.change[x] for x in variables),
-        inverse=tuple(form.inverse_change[x] for x in variables),
+        change=tuple(form.change[x] for x in form.system.variables),
+        inverse=tuple(form.inverse_change[x] for x in form.system.variables),
         time=system.time,
         symmetry=() if form.keep else _turning(frame, system.kind.vector_field(system.unperturbed)),
         invariants=tuple(form.invariants) if hamiltonian else (),
@@ -87,6 +88,7 @@ def _claim(form: Any, actions: Exprs, angles: Exprs) -> Claim:
             _polar(frame, actions, angles),
             form.in_actions(list(actions), angles),
         )
+        stated = masked(stated, variables)
         claim.energy = (stated,) if hamiltonian else ()
         claim.rates = _hamiltons_equations(stated, actions, angles) if hamiltonian else stated
     return claim

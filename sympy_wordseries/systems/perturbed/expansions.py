@@ -16,6 +16,7 @@ from ...settings import check_size
 from ...text.values import as_point
 from ..arguments import as_constant, as_field
 from ..kinds import Exprs, FieldKind
+from ..stand_ins import masked
 from ..symbols import require_no_namesakes
 from .equilibria import DOUBLE, is_at_rest, no_equilibrium, refined
 
@@ -64,6 +65,7 @@ class Expansion:
 
 def as_equilibrium(at: Any, variables: Exprs) -> Point:
     """A dictionary, in which what is left out is 0, or a value for each variable."""
+    at = masked(at, variables)
     require_no_namesakes(
         [*variables, *(at if isinstance(at, Mapping) else ())], "at, with the variables,"
     )

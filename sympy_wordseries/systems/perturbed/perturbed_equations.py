@@ -25,6 +25,7 @@ from ...text.values import as_point
 from ..equations import Equations
 from ..kinds import Exprs, FieldKind, added
 from ..realisations import Element, dynkin_sum
+from ..stand_ins import masked
 from .clocks import Clocks
 from .equilibria import require_equilibrium
 from .modal_space import ModalSpace
@@ -68,7 +69,9 @@ class PerturbedEquations(Equations):
         self._require_unperturbed(clocks)
         field = kind.vector_field(tuple(map(rationalized, unperturbed)))
         motions = Motions(field, variables, kind.is_hamiltonian, given)
-        point = as_point(near, "near", self.unknowns([*unperturbed, *given, *field], motions))
+        point = as_point(
+            masked(near, variables), "near", self.unknowns([*unperturbed, *given, *field], motions)
+        )
         self.frame = Frame(motions, precision_of(*unperturbed), point, clocks)
         self.at = at
         if at is not None:

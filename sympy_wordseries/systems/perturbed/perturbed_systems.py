@@ -28,11 +28,11 @@ from ..arguments import (
     as_canonical_variables,
     as_field,
     as_function,
-    as_variables,
     with_time,
 )
 from ..base import System
 from ..bracket_series import BracketSeries
+from ..conjugates import with_conjugates
 from ..kinds import Exprs, FieldKind, HamiltonianKind, added
 from .expansions import as_equilibrium
 from .perturbed_equations import PerturbedEquations
@@ -43,7 +43,7 @@ class PerturbedSystem(System[PerturbedEquations]):
     @property
     def assumptions(self) -> list[sp.Rel]:
         """What the normal modes take to be positive or not zero, as SymPy relations."""
-        return self.rep.frame.regime.assumptions()
+        return self.rep.kind.given(self.rep.frame.regime.assumptions())
 
     @property
     def frequencies(self) -> Exprs:
@@ -52,7 +52,7 @@ class PerturbedSystem(System[PerturbedEquations]):
         A rate of growth a is listed as -i a, and the saddles of a Hamiltonian come first. The basic
         frequencies of a drive come last.
         """
-        return self.rep.frame.omega
+        return self.rep.kind.given(self.rep.frame.omega)
 
     @cached_property
     def modes(self) -> Modes:
@@ -136,7 +136,8 @@ class PerturbedSystem(System[PerturbedEquations]):
             partial(processor_family, gauge=gauge), method, h, length
         )
         kappa = kappa.inverse() if inverse else kappa
-        return dict(zip(self.variables, self.rep.word_series(kappa, realise(kappa)), strict=True))
+        images = self.rep.kind.given(self.rep.word_series(kappa, realise(kappa)))
+        return dict(zip(self.variables, images, strict=True))
 
     def _edited(self, edit: Edit) -> Any:
         rep, parameter = self.rep, self.rep.parameter
@@ -168,7 +169,9 @@ class PerturbedSystem(System[PerturbedEquations]):
             "at": rep.at,
         }
         keywords = {**rep.kind.keywords(), **{k: x for k, x in options.items() if x is not None}}
-        return (rep.kind.stored(rep.unperturbed), rep.kind.stored(rep.given)), keywords
+        return (rep.kind.stored(rep.unperturbed), rep.kind.stored(rep.given)), rep.kind.given(
+            keywords
+        )
 
     def _blocks(self) -> list[Block]:
         rep, symbol = self.rep, self.rep.kind.perturbation_symbol
@@ -226,7 +229,7 @@ class PerturbedHamiltonian(PerturbedSystem):
     @property
     def hamiltonian(self) -> sp.Expr:
         """H0 + V."""
-        return self.rep.unperturbed[0] + self.rep.given[0]
+        return self.rep.kind.shaped(added(self.rep.unperturbed, self.rep.given))
 
     def series(self, family: FamilyLike) -> sp.Expr:
         """The sum of beta_w H_w.
@@ -279,7 +282,7 @@ class PerturbedField(PerturbedSystem):
     Args:
         f0: The unperturbed field, with one expression for each variable.
         f: The perturbation, likewise.
-        x: The variables.
+        x: The variables. The conjugates of complex ones need no equations of their own.
         parameter: As for `PerturbedHamiltonian`.
         truncate: As for `PerturbedHamiltonian`.
         near: As for `PerturbedHamiltonian`.
@@ -306,7 +309,7 @@ class PerturbedField(PerturbedSystem):
         t: sp.Symbol | None = None,
         at: PointLike | FieldLike | None = None,
     ) -> None:
-        variables = as_variables(x, "x")
+        variables, (f0, f) = with_conjugates({"f0": f0, "f": f}, x, t, parameter, real_in="f0")
         times = with_time(variables, t)[len(variables) :]
         parts = as_field(f0, "f0", variables, *times), as_field(f, "f", variables, *times)
         kind, point = FieldKind(variables), None if at is None else as_equilibrium(at, variables)

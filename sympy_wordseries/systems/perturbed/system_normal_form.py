@@ -22,6 +22,7 @@ from ..arguments import PointLike, VariablesLike
 from ..base import System
 from ..bracket_series import BracketSeries
 from ..kinds import Exprs
+from ..stand_ins import unmasked
 from ..symbols import CheckedSubstitution
 from .centre_manifolds import CentreManifold
 from .claims import original_after, verify_normal_form
@@ -59,6 +60,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     ) -> None:
         self.system, self.length = system, whole_number(length, "length")
         self.gauge, spectrum = one_of(gauge, "gauge", GAUGES), system.rep.perturbation.spectrum
+        self._given = system.rep.kind.given
         self.keep = spectrum.vectors(keep, "keep")
         self.rep = normalised(system.rep, self.length, gauge, self.keep)
         spectrum.warn_of_small_divisors(self.rep.divided)
@@ -71,22 +73,22 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     def hamiltonian(self) -> sp.Expr:
         """The normal form, H0 included."""
         self.rep.require_hamiltonian("a Hamiltonian")
-        return self._normal_form[0]
+        return self._given(self._normal_form[0])
 
     @property
     def field(self) -> sp.ImmutableMatrix:
         """The vector field of the normal form, the unperturbed part included."""
-        return sp.ImmutableMatrix(self.system.rep.kind.vector_field(self._normal_form))
+        return sp.ImmutableMatrix(self._given(self.system.rep.kind.vector_field(self._normal_form)))
 
     @cached_property
     def change(self) -> dict[sp.Expr, sp.Expr]:
         """Each old variable in the new ones."""
-        return self.rep.change(self.rep.steps)
+        return self._given(self.rep.change(self.rep.steps))
 
     @cached_property
     def inverse_change(self) -> dict[sp.Expr, sp.Expr]:
         """Each new variable in the old ones."""
-        return self.rep.change(inverse_steps(self.rep.work.algebra, self.rep.steps))
+        return self._given(self.rep.change(inverse_steps(self.rep.work.algebra, self.rep.steps)))
 
     @property
     def resonant_module(self) -> list[Vector]:
@@ -96,12 +98,12 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
     @cached_property
     def invariants(self) -> list[sp.Expr]:
         """In the old variables: u . J, for a basis of the u orthogonal to the resonant module."""
-        return self.rep.require_hamiltonian("formal invariants").invariants()
+        return self._given(self.rep.require_hamiltonian("formal invariants").invariants())
 
     @property
     def smallest_divisors(self) -> list[tuple[Vector, sp.Expr]]:
         """Each mode k that was divided by, with k . omega: smallest first, or else simplest."""
-        return self.rep.smallest_divisors()
+        return self._given(self.rep.smallest_divisors())
 
     @property
     def assumptions(self) -> list[sp.Rel]:
@@ -114,7 +116,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         >>> ws.birkhoff((p**2 + (1 - k) * q**2) / 2, [q], [p], 2, near={k: 0}).assumptions
         [1 - k > 0]
         """
-        return list(self.rep.assumptions)
+        return self._given(list(self.rep.assumptions))
 
     def in_actions(
         self, actions: VariablesLike | None = None, angles: VariablesLike | None = None
@@ -132,7 +134,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         Returns:
             The Hamiltonian; for a field, a dictionary with the rate of each variable.
         """
-        return self.rep.in_actions(actions, angles)
+        return unmasked(self.rep.in_actions(actions, angles))
 
     def frequencies(self, actions: VariablesLike | None = None) -> list[sp.Expr]:
         """The frequencies, when no resonant term is left.
@@ -143,12 +145,12 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         Returns:
             The rate of each angle, as a function of the actions.
         """
-        return self.rep.frequencies(actions)
+        return unmasked(self.rep.frequencies(actions))
 
     @property
     def equilibrium(self) -> dict[sp.Expr, sp.Expr]:
         """Where the unperturbed part is at rest, in the variables that a degree counts."""
-        return self.system.rep.frame.equilibrium
+        return self._given(self.system.rep.frame.equilibrium)
 
     def centre_manifold(self, over: VariablesLike | None = None) -> CentreManifold:
         """The reduction to the modes that neither grow nor decay.
@@ -218,7 +220,7 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
 
     def _reserved(self) -> dict[Any, str]:
         advice = "Substitute for it in .hamiltonian, .field or .change instead."
-        return dict.fromkeys(self.system.rep.state, advice)
+        return dict.fromkeys(self._given(self.system.rep.state), advice)
 
     def _edited(self, edit: Edit) -> SystemNormalForm:
         system = edited(self.system, edit)

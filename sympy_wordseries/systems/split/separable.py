@@ -26,6 +26,7 @@ from ..arguments import (
     as_function,
     as_variables,
 )
+from ..stand_ins import restored
 from ..symbols import require_no_namesakes
 from .central_forces import CentralForce
 from .force_trees import (
@@ -159,10 +160,11 @@ class TreeHamiltonian(TermSum[Rooted]):
                 "use SplitHamiltonian."
             )
         potential = Potential(energy, positions, momenta, inverse_rows(masses, len(positions)))
-        return self._in_powers_of_h(
+        result = self._in_powers_of_h(
             (n, sp.Add(*(x * potential.value(tree) for tree, x in terms.items())))
             for n, terms in self._groups()
         )
+        return restored(result, variables)
 
     def central(
         self,
@@ -204,7 +206,7 @@ class TreeHamiltonian(TermSum[Rooted]):
             total = ring.total(force.value(t) * ring(terms[t]) for t in tracked(group, "Trees"))
             first = sp.Add(*(terms[t] * typed[t] for t in group if t in typed))
             sums.append((n, first if n == 1 else ring.writer.collected(total, moving)))
-        return self._in_powers_of_h(sums)
+        return restored(self._in_powers_of_h(sums), [r])
 
     def _mass(self, mass: object, variables: tuple[sp.Expr, ...]) -> sp.Expr:
         value = self.mass if mass is None else as_mass(mass)

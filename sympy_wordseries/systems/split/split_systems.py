@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypeVar, overload
 
 import sympy as sp
 
@@ -27,12 +27,15 @@ from ..arguments import (
 )
 from ..base import System
 from ..bracket_series import BracketSeries
-from ..kinds import Exprs, FieldKind, HamiltonianKind, added
+from ..conjugates import with_conjugates
+from ..kinds import FieldKind, HamiltonianKind, added
 from ..poisson import PoissonKind
 from .parts import Parts, parts_of
 
+T = TypeVar("T")
 
-def _as_parts(parts: object, read: Callable[[object, str], Exprs]) -> dict[Letter, Exprs]:
+
+def _as_parts(parts: object, read: Callable[[object, str], T]) -> dict[Letter, T]:
     if not isinstance(parts, Mapping) or not parts:
         raise WordSeriesError(
             "parts must be a dictionary from letters, such as 'A' and 'B', to the parts; got "
@@ -138,8 +141,12 @@ class SplitField(SplitSystem):
     is_hamiltonian = False
 
     def __init__(self, parts: Mapping[Any, FieldLike], x: VariablesLike) -> None:
-        variables = as_variables(x, "x")
-        fields = _as_parts(parts, lambda value, name: as_field(value, name, variables))
+        named = _as_parts(parts, lambda value, name: (name, value))
+        variables, columns = with_conjugates(dict(named.values()), x)
+        fields = {
+            letter: as_field(column, name, variables)
+            for (letter, (name, _)), column in zip(named.items(), columns, strict=True)
+        }
         super().__init__(parts_of(FieldKind(variables), fields))
 
     def basis(self, word: WordLike) -> sp.Expr:
@@ -246,7 +253,7 @@ class SplitHamiltonian(SplitSystem):
             raise WordSeriesError(
                 "The empty word has no Hamiltonian. Give a word of one letter or more."
             )
-        return self.rep.word_function(code)[0]
+        return self.rep.kind.shaped(self.rep.word_function(code))
 
     @overload
     def modified_hamiltonian(
