@@ -15,8 +15,6 @@ from ..splitting.files.exporting import as_record
 from ..splitting.method import Composition, Splitting
 from ..splitting.quadrature import quadrature_conditions
 from ..text.display import Block, Row, blocks_of, prose
-from ..text.formula import Formula, RingFormula, joined
-from ..text.long_polynomials import polynomial_terms
 from . import searching, values
 from .results import Result, coefficients
 
@@ -56,19 +54,13 @@ def conditions(arguments: Any) -> Result:
 def _record(found: Any, **more: Any) -> dict[str, Any]:
     rows: Any = [row for block in blocks_of(found) for row in block.rows] if found.words else []
     conditions = [
-        {"word": word.letters, "lhs": _text(row.value), "rhs": _text(row.equals)}
+        {"word": word.letters, "lhs": row.value.sympy_text(), "rhs": row.equals.sympy_text()}
         for word, row in zip(found.words, tracked(rows, "JSON"), strict=False)
     ]
     if len(found) > len(conditions):
         further = found[len(conditions) :]
         more["also"] = [{"lhs": str(x.lhs), "sign": x.rel_op, "rhs": str(x.rhs)} for x in further]
     return {"conditions": conditions, **more}
-
-
-def _text(formula: Formula) -> str:
-    """``str`` of the expression, which a long polynomial need not become."""
-    terms = isinstance(formula, RingFormula) and polynomial_terms(formula.ring, formula.value)
-    return joined(terms) if terms else str(formula.expr)
 
 
 def _ansatz(arguments: Any) -> Splitting:

@@ -19,17 +19,14 @@ def numpy_function(
     Sums are evaluated by Horner's rule, one short statement at a time: ``lambdify`` is slow on
     thousands of terms, and Python cannot compile them as one expression.
     """
-    for expr in exprs:
-        unknown = (expr.free_symbols - set(variables)) | expr.atoms(AppliedUndef)
-        if unknown:
-            names = ", ".join(sorted(map(str, unknown)))
-            raise WordSeriesError(
-                f"Numerical work needs values for {names}. Substitute them first."
-            )
     program = _Program()
     results = [program.sum_of(expr) for expr in exprs]
     atoms = list(program.atoms)
-    inputs = "".join(f"a{n}, " for n in range(len(atoms)))
+    found = set().union(*(x.free_symbols | x.atoms(AppliedUndef) for x in atoms))
+    if unknown := found - set(variables):
+        names = ", ".join(sorted(map(str, unknown)))
+        raise WordSeriesError(f"Numerical work needs values for {names}. Substitute them first.")
+    inputs = "".join(f"a{n}, " for n in program.atoms.values())
     body = "".join(f"    {line}\n" for line in program.lines)
     namespace: dict[str, Any] = {}
     exec(f"def values({inputs}):\n{body}    return [{', '.join(results)}]", namespace)
@@ -41,11 +38,16 @@ def numpy_function(
     return lambda *x: values(*leaves(*x))
 
 
+def _has_sum_as_factor(term: Any) -> bool:
+    return any(x.as_base_exp()[0].is_Add for x in sp.Mul.make_args(term))
+
+
 class _Program:
     """Generated code holds only its own names and float literals, never text from an expression."""
 
     def __init__(self) -> None:
         self.atoms: dict[Any, int] = {}
+        self._names: dict[Any, int] = {}
         self.lines: list[str] = []
         self._sums = 0
 
@@ -60,13 +62,24 @@ class _Program:
         number, factors = 1 + 0j, []
         factor: Any
         for factor in sp.Mul.make_args(term):
-            if factor.is_number:
+            if factor.is_number and not factor.has(AppliedUndef):
                 number *= float(factor) if factor.is_Number else complex(factor)
                 continue
             whole = factor.is_Pow and factor.exp.is_Integer and 0 < factor.exp < 50
             base, power = factor.args if whole else (factor, 1)
-            factors += [self.atoms.setdefault(base, len(self.atoms))] * int(power)
+            factors += [self._name(base)] * int(power)
         return number, sorted(factors)
+
+    def _name(self, base: Any) -> int:
+        """Sums of sums are computed here, each once: ``lambdify`` would visit every copy."""
+        if base not in self._names:
+            if base.is_Add and any(map(_has_sum_as_factor, base.args)):
+                value = self.sum_of(base)
+                self.lines.append(f"a{len(self._names)} = {value}")
+            else:
+                self.atoms[base] = len(self._names)
+            self._names[base] = len(self._names)
+        return self._names[base]
 
     def _horner(self, terms: list[tuple[complex, list[int]]], depth: int) -> None:
         """Leave the sum in t{depth}; all terms share their first `depth` factors."""
