@@ -100,11 +100,13 @@ class Resonances(StoredValue, Displayed):
             dict[int, float](),
         )
         for key, code in modes.rep.shortest_words(self._truncation).items():
-            if number(key) is None or number(key).imag:
+            if number(key) is None:
                 raise WordSeriesError(
-                    f"resonances needs real numbers for omega; got {brief(modes.omega)}. Use "
+                    f"resonances needs numbers for omega; got {brief(modes.omega)}. Use "
                     "modes.subs()."
                 )
+            if number(key).imag:  # a word that grows or decays never comes round
+                continue
             positive = key if number(key) > 0 else -key
             if positive not in self._words or (
                 key == positive and len(code) == len(self._words[key])

@@ -243,6 +243,9 @@ class _Expansion:
 
     def _unevaluated(self, expr: sp.Expr, top: int) -> Laurent:
         start = expr.subs({x: x0 for x, (x0, _) in self.ray.items()}, simultaneous=True).doit()
+        # f'(0) must not mention the variable, even as a bound one: it would pass for moving.
+        bound = (x for value in start.atoms(sp.Subs) for x in value.variables if x in self.ray)
+        start = start.xreplace({x: sp.Dummy("xi") for x in bound})
         slopes = [(x, expr.diff(x)) for x in self.ray if x in expr.free_symbols]
         return self._integrated(expr, start, slopes, top)
 

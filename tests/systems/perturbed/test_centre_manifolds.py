@@ -228,3 +228,12 @@ def test_a_parameter_may_have_the_name_of_an_action():
 def test_a_frequency_without_a_numerical_value_is_named_as_such():
     with pytest.raises(ws.WordSeriesError, match="no numerical value"):
         ws.birkhoff(p**2 / 2 + sp.mathieuc(1, 2, 3) * q**2, [q], [p], 4)
+
+
+@pytest.mark.parametrize("centre", [0, 1])
+def test_an_undefined_function_is_expanded_about_a_number(centre):
+    V, shifted = sp.Function("V"), q - centre
+    H = (p**2 + shifted**2) / 2 + V(q) * shifted**3
+    energy = ws.birkhoff(H, [q], [p], 4, at={q: centre}).in_actions([J])
+    slope = V(x).diff(x).subs(x, centre)
+    assert sp.expand(energy - J - J**2 * (6 * slope - 15 * V(centre) ** 2) / 4) == 0

@@ -261,3 +261,10 @@ def test_a_jordan_block_is_refused_by_name(mistake, eigenvalue):
     with pytest.raises(ws.WordSeriesError, match=f"eigenvalue {eigenvalue} has a Jordan") as error:
         mistake()
     assert "perturbation" not in str(error.value)
+
+
+def test_a_saddle_has_a_modified_hamiltonian_and_no_resonant_step():
+    system = ws.PerturbedHamiltonian(KINETIC + (y**2 - x**2) / 2, x + y, [x, y], [px, py])
+    force = system.modified_hamiltonian("Strang", h, 1).diff(x).subs({x: 0, h: 3})
+    assert float(force) == pytest.approx(float(1.5 / mpmath.sinh(1.5)))
+    assert [step.h for step in system.resonances(7)] == [2 * sp.pi]
