@@ -159,6 +159,7 @@ class Arithmetic(Ring):
         result = result / content
         for factor, power in factors:
             radical = self.generators.radical_reciprocal(factor)
+            radical = radical or self.generators.conjugate_and_norm(factor)
             if radical is None:
                 result = result * Quotient(
                     self.polynomial(1), {self.generators.factor(factor): power}

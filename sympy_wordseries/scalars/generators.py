@@ -121,6 +121,23 @@ class Generators:
                 return factor ** (self.units[self.seeds[index]].denominator - 1), radicand
         return None
 
+    def conjugate_and_norm(self, factor: Any) -> tuple[Any, Any] | None:
+        """1/(a + b r) = (a - b r)/norm, for the root r in a pair sqrt(u + r) and sqrt(u - r).
+
+        Such are the frequencies of two coupled modes. Each divisor then comes with its conjugate,
+        so no pole is new, and fractions that keep r below the line would never cancel.
+        """
+        index = next((i for i in sorted(self.radicands) if self.uses(factor, [i])), None)
+        if index is None or self.units[self.seeds[index]].denominator != 2:
+            return None
+        mirror = [-x if i == index else x for i, x in enumerate(self.gens)]
+        outer = [x for x in self.radicands.values() if self.uses(x, [index])]
+        if not any(x.compose(*mirror) in outer for x in outer):
+            return None
+        conjugate = factor.compose(*mirror)
+        norm = self.reduce(factor * conjugate)
+        return (conjugate, norm) if norm and not self.uses(norm, [index]) else None
+
 
 def is_named_number(base: sp.Expr) -> bool:
     return base is sp.TribonacciConstant or isinstance(base, sp.CRootOf)
