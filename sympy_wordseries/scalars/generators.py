@@ -122,7 +122,7 @@ class Generators:
         return None
 
     def conjugate_and_norm(self, factor: Any) -> tuple[Any, Any] | None:
-        """1/(a + b r) = (a - b r)/norm, for the root r in a pair sqrt(u + r) and sqrt(u - r).
+        """1/(a + b r) = (a - b r)/norm, for the root r in a pair sqrt(u + r), sqrt(+-(u - r)).
 
         Such are the frequencies of two coupled modes. Each divisor then comes with its conjugate,
         so no pole is new, and fractions that keep r below the line would never cancel.
@@ -132,7 +132,7 @@ class Generators:
             return None
         mirror = [-x if i == index else x for i, x in enumerate(self.gens)]
         outer = [x for x in self.radicands.values() if self.uses(x, [index])]
-        if not any(x.compose(*mirror) in outer for x in outer):
+        if not any(sign * x.compose(*mirror) in outer for x in outer for sign in (1, -1)):
             return None
         conjugate = factor.compose(*mirror)
         norm = self.reduce(factor * conjugate)

@@ -58,7 +58,9 @@ def frequency_names(
     names = {}
     for rest, ((stem, index, number), *others) in multiples.items():
         if any(not (x / number).is_Rational for _, _, x in others):
-            index, number = "0" * (len(multiples) > 1), sp.S.One
+            number = sp.S.One
+        if others and len(others) + 1 == len(frequencies):
+            index = ""
         (name,) = fresh_names(stem, [index], taken)
         if name not in names:
             names[name] = (-number if number.is_negative else number) * rest

@@ -11,6 +11,7 @@ from ..errors import WordSeriesError, brief
 from ..storage import Call, StoredValue
 from .display import Block, Displayed, Label, Row, prose
 from .formula import latex
+from .orders import actions_among, angles_among
 from .presenting import Presentation
 
 Shown = sp.Basic | sp.MatrixBase | Mapping[Any, Any] | Sequence[Any] | complex
@@ -136,6 +137,10 @@ def _expression(value: Any) -> sp.Expr:
     return expr
 
 
+def rate_label(variable: sp.Expr) -> Label:
+    return Label(f"{variable}'", rf"\mathrm{{d}}{latex(variable)}/\mathrm{{d}}t")
+
+
 def key_label(key: Any) -> Label:
     return prose(key) if isinstance(key, str) else Label(str(key), latex(key))
 
@@ -159,12 +164,20 @@ def series_blocks(value: Any, by: Sequence[Any] | None, where: Any = ()) -> list
     shown = Presentation(exprs, by, keys if is_change else (), where)
     if isinstance(value, sp.Eq):
         return [Block([Row(None, shown.cells[0], shown.cells[1])], 1), *shown.where()]
+    if not is_change and _are_actions_and_angles(keys) and len(keys) == len(exprs):
+        labels = list(map(rate_label, keys))  # as in_actions() gives them for a field
+        keys = []
     rows = [Row(label, cell) for label, cell in zip(labels, shown.cells, strict=True)]
     is_rates = not is_change and any(expr.has(*keys) for expr in exprs)
     joint = (
         ":" if isinstance(value, (sp.MatrixBase, list)) or is_rates else "->" if is_change else "="
     )
     return [Block(rows, len(rows), joint), *shown.where()]
+
+
+def _are_actions_and_angles(keys: list[Any]) -> bool:
+    actions = actions_among(keys)
+    return bool(actions and angles_among(set(keys) - set(actions)))
 
 
 def _starts_with(expr: Any, variable: Any) -> bool:

@@ -90,14 +90,16 @@ class Series:
 class Orders(Series):
     """A sum whose orders are given, though no one symbol counts them."""
 
-    def __init__(self, orders: Iterable[Any]) -> None:
+    def __init__(self, orders: Iterable[Any], variables: Sequence[Any] = ()) -> None:
         self._orders = [x for x in map(sp.sympify, orders) if x != 0]
-        super().__init__(sp.Add(*self._orders))
+        super().__init__(sp.Add(*self._orders), (), variables)
 
     @cached_property
     def groups(self) -> list[Group]:
-        split = (common_factor(with_like_terms_added(opened(x, ()), ())) for x in self._orders)
-        return [_tidy(factor, sorted_terms(terms)) for factor, terms in split]
+        variables = self._variables
+        orders = (with_like_terms_added(opened(x, variables), variables) for x in self._orders)
+        split = (common_factor(terms, variables) for terms in orders)
+        return [_tidy(factor, sorted_terms(terms, variables)) for factor, terms in split if terms]
 
 
 def _is_invariant(symbol: Any) -> bool:
@@ -125,7 +127,12 @@ def _tidy(factor: Any, terms: list[Any]) -> Group:
     start = next((n for n, x in enumerate(terms) if not x.as_coeff_Mul()[0] < 0), None)
     if factor == 1 or start == 0 or not terms:
         return Group(factor, terms)
-    if start is not None and len(terms) <= 3:
+    symbols = set().union(*(x.free_symbols for x in terms))
+    if (
+        start is not None
+        and len(terms) <= 3
+        and not actions_among(symbols) + list(angles_among(symbols))
+    ):
         return Group(factor, [terms[start], *terms[:start], *terms[start + 1 :]])
     return Group(-factor, [product_of(-1, x) for x in terms])
 
