@@ -13,6 +13,7 @@ from ...algebra.symbolic import Edit, edited
 from ...errors import WordSeriesError, brief
 from ...oscillatory.gauge import inverse_steps, transformed
 from ...scalars.calculus import substitution
+from ...scalars.numbers import rationalized
 from ...scalars.rings import canonical, exact_ring_of
 from ...storage import Call
 from ...text.display import Block, Displayed, Label, definitions
@@ -143,7 +144,9 @@ class CentreManifold(CheckedSubstitution, Displayed):
         def written(x: Series) -> sp.Expr:
             shift, power = self._frame.origin, system.perturbation.power
             total = sp.Add(*(power(n) * ring.writer.collected(y, variables) for n, y in x.items()))
-            return total.xreplace({y: y - y0 for y, y0 in shift.items()})
+            return self._frame.clocks.in_time(
+                total.xreplace({y: y - y0 for y, y0 in shift.items()})
+            )
 
         graph = Graph(ring, series(equations, len(unknowns)), unknowns, rep.length)
         heights = zip(unknowns, map(written, graph.values), strict=True)
@@ -160,6 +163,12 @@ class CentreManifold(CheckedSubstitution, Displayed):
     def field(self) -> sp.ImmutableMatrix:
         """The rates of `variables` on the manifold."""
         return sp.ImmutableMatrix(unmasked(list(self._reduction[1])))
+
+    @property
+    def assumptions(self) -> list[sp.Rel]:
+        """Those of the normal form, and that no rate of growth is zero."""
+        own = self._frame.regime.assumptions(map(rationalized, self._frame.growths.values()))
+        return list(dict.fromkeys([*self._rep.assumptions, *own]))
 
     def _names(self, actions: object, angles: object) -> tuple[Exprs, Exprs, set[Any]]:
         """With a stand-in for each action and angle that is not on the manifold."""
@@ -274,4 +283,4 @@ class CentreManifold(CheckedSubstitution, Displayed):
         ]
         rates = zip(self._remaining, self._reduction[1], strict=True)
         rows = [*heights, *((rate_label(x), Formula(f, small)) for x, f in rates)]
-        return [definitions(*rows), *assumed(self._rep.assumptions)]
+        return [definitions(*rows), *assumed(self.assumptions)]

@@ -237,3 +237,19 @@ def test_an_undefined_function_is_expanded_about_a_number(centre):
     energy = ws.birkhoff(H, [q], [p], 4, at={q: centre}).in_actions([J])
     slope = V(x).diff(x).subs(x, centre)
     assert sp.expand(energy - J - J**2 * (6 * slope - 15 * V(centre) ** 2) / 4) == 0
+
+
+def test_a_driven_manifold_moves_with_the_time():
+    system = ws.PerturbedField([0, -y], [eps * y * cos(t), eps * x * cos(t)], [x, y], t=t)
+    manifold = system.normal_form(2).centre_manifold()
+    height = eps * x * (cos(t) + sp.sin(t)) / 2
+    for found, expected in [
+        (manifold.graph[y], height),
+        (manifold.field[0], eps * height * cos(t)),
+    ]:
+        assert sp.expand((found - expected).rewrite(sp.exp)) == 0
+
+
+def test_the_reduction_assumes_that_the_other_modes_grow_or_decay():
+    f = [a * x - y + z**2, x + a * y, x * z]
+    assert ws.poincare_dulac(f, [x, y, z], 2).centre_manifold().assumptions == [sp.Ne(a, 0)]
