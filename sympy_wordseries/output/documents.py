@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.vectors import WordVector, combination_of
 from ..errors import WordSeriesError, brief
-from ..progress import tracked
+from ..progress import tracked, tracked_if_long
 from ..scalars.polynomials import without_collection
 from ..settings import expect
 from ..text.display import (
@@ -170,7 +170,7 @@ def _pieces(row: Row, separator: str) -> list[str]:
     inner = separator.replace(r"\allowbreak ", GROUP_BREAK)
     signed = [
         joined(["", breakable(x)], inner if isinstance(x, Continued) else separator)
-        for x in terms[1:]
+        for x in tracked_if_long(terms[1:], "LaTeX")
     ]
     signed.insert(0, joined([breakable(terms[0])]))
     starts = range(0, len(terms), TERMS_IN_PARAGRAPH)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -45,11 +45,35 @@ def float_of(parts: MpfParts, precision: int) -> sp.Float:
     return sp.Float._new(parts, precision)  # noqa: SLF001 (Float() would check and round again)
 
 
+def subexpressions(expr: Any, is_opened: Callable[[Any], bool] = lambda _: True) -> set[Any]:
+    """Each distinct one. SymPy's own traversals visit every copy, of which there may be many."""
+    found, pending = {expr}, [expr]
+    while pending:
+        if is_opened(node := pending.pop()):
+            fresh = set(node.args) - found
+            found |= fresh
+            pending += fresh
+    return found
+
+
+def _is_arithmetic(expr: Any) -> bool:
+    return bool(expr.is_Add or expr.is_Mul or expr.is_Pow)
+
+
+def _operands(expr: Any) -> list[Any]:
+    return [x for x in subexpressions(expr, _is_arithmetic) if not _is_arithmetic(x)]
+
+
+def free_symbols_of(expr: Any) -> set[Any]:
+    """``free_symbols``, in a time that copies of a subexpression do not add to."""
+    return set().union(*(x.free_symbols for x in _operands(expr)))
+
+
 def is_finite(expr: Any) -> bool:
     if expr.is_Atom:
         return not any(expr is bad for bad in NOT_FINITE)
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        return all(map(is_finite, expr.args))
+    if _is_arithmetic(expr):
+        return all(map(is_finite, _operands(expr)))
     return not expr.has(sp.nan, sp.zoo)  # an integral may well run to infinity
 
 

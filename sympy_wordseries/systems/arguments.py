@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
-from ..scalars.numbers import ExprLike
+from ..scalars.numbers import ExprLike, free_symbols_of, subexpressions
 from ..settings import listed
 from ..storage import refuse_unless_stored
 from ..text.parsing import as_expr
@@ -58,19 +58,22 @@ def with_time(variables: Exprs, t: Any) -> Exprs:
 
 def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
     """Text uses the variables by name. A namesake would silently count as a constant."""
-    expr, by_name = as_expr(value, name), {str(x): x for x in variables}
-    namesakes = {
-        x: by_name[str(x)]
-        for x in expr.free_symbols - set(variables)
-        if isinstance(x, sp.Symbol) and x.name in by_name and not x.is_Dummy
+    expr = as_expr(value, name)
+    symbols = free_symbols_of(expr)
+    strangers = {
+        x.name: x for x in symbols - set(variables) if isinstance(x, sp.Symbol) and not x.is_Dummy
     }
+    names = ((x.name if type(x) is sp.Symbol else str(x), x) for x in variables if strangers)
+    namesakes = {strangers[text]: x for text, x in names if text in strangers}
     if namesakes and not isinstance(value, str):
         raise WordSeriesError(
             f"{name} has a symbol {next(iter(namesakes))} whose assumptions differ from those of "
             "the variable of that name. Create the symbol once, and use it for both."
         )
     expr = expr.xreplace(namesakes)
-    require_no_namesakes([expr], name)
+    require_no_namesakes(free_symbols_of(expr) if namesakes else symbols, name)
+    if all(map(_is_elementary, subexpressions(expr))):  # as a long formula mostly is
+        return in_stand_ins(expr, name, variables)
     if expr.has(sp.Order):
         refuse_unless_stored(
             f"{name} has an order term, so it is known only in part. Give the whole function, or "
@@ -80,6 +83,11 @@ def as_function(value: Any, name: str, variables: Exprs) -> sp.Expr:
     expr = in_stand_ins(expr, name, variables)
     _require_holomorphic(expr, name, [x for x in variables if not x.is_real])
     return expr
+
+
+def _is_elementary(node: Any) -> bool:
+    special = (sp.Order, sp.Sum, sp.Derivative, *NOT_HOLOMORPHIC)
+    return not (isinstance(node, special) or (node.is_Pow and node.exp.is_Float))
 
 
 def _with_whole_powers(expr: Any) -> Any:

@@ -9,6 +9,8 @@ from typing import Any
 
 import sympy as sp
 
+from ..progress import tracked_if_long
+from ..scalars.numbers import subexpressions
 from ..scalars.root_ring import Ratio, RootRing, Rule, reduced
 from .naming import fresh_names, numbered
 from .orders import by_degree, factors_of, natural_key
@@ -71,14 +73,16 @@ def with_distances(
     counts = Counter[Any]()
     for expr in exprs:
         _roots_and_divisors(expr, counts)
-    squares = [x for x, n in counts.items() if n and _is_squared_distance(x, variables)]
+    bases = tracked_if_long([x for x, n in counts.items() if n], "Distances")
+    squares = [x for x in bases if _is_squared_distance(x, variables)]
     if sum(counts[x] for x in squares) <= len(squares):
         return list(exprs), []
     squares.sort(key=lambda x: (sorted(map(natural_key, x.free_symbols)), sp.count_ops(x), str(x)))
     taken = set().union(*(x.free_symbols for x in exprs))
     names = fresh_names("r", _indices(squares, variables), taken)
     rule = {x: r**2 for x, r in zip(squares, names, strict=True)}
-    rule |= {sp.log(x): 2 * sp.log(r) for x, r in zip(squares, names, strict=True)}
+    logarithms = (x for expr in exprs for x in subexpressions(expr) if isinstance(x, sp.log))
+    rule |= {x: 2 * sp.log(rule[x.args[0]].base) for x in logarithms if x.args[0] in rule}
     named = [x.xreplace(rule) for x in exprs]
     rows: list[tuple[Any, Any]]
     rows = [(r, sp.sqrt(_as_squares(x, variables))) for x, r in zip(squares, names, strict=True)]

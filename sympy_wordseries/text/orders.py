@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..progress import tracked_if_long
+from ..scalars.numbers import subexpressions
 from ..scalars.shortening import product_of
 from .names import is_greek
 
@@ -25,13 +28,22 @@ class Group(NamedTuple):
     terms: list[Any]
 
 
+@lru_cache(maxsize=4096, typed=True)
+def text_of(expr: Any) -> str:
+    """``str``, which sets up a printer even for a symbol."""
+    return str(expr)
+
+
+@lru_cache(maxsize=4096, typed=True)
 def natural_key(symbol: Any) -> tuple[Any, ...]:
     """J2 comes before J10."""
-    return tuple(int(x) if x.isdigit() else x for x in re.split(r"(\d+)", str(symbol).lstrip("|(")))
+    return tuple(
+        int(x) if x.isdigit() else x for x in re.split(r"(\d+)", text_of(symbol).lstrip("|("))
+    )
 
 
 def _named(pattern: re.Pattern[str], symbols: Iterable[Any]) -> list[Any]:
-    return sorted((x for x in symbols if pattern.fullmatch(str(x))), key=natural_key)
+    return sorted((x for x in symbols if pattern.fullmatch(text_of(x))), key=natural_key)
 
 
 def actions_among(symbols: Iterable[Any]) -> list[Any]:
@@ -56,7 +68,11 @@ def evident_order(exprs: Sequence[Any], variables: Collection[Any] = ()) -> list
     for expr in exprs:
         _scan(expr, symbols, bound)
     free = symbols - bound
-    small = sorted(_named(_SMALL, free - set(variables)), key=lambda x: not is_greek(str(x)))
+    small = sorted(_named(_SMALL, free - set(variables)), key=lambda x: not is_greek(text_of(x)))
+    if len(small) > 1:  # one that stands before the brackets, as h in h**2*(epsilon*x + y)
+        factors = (x for expr in exprs for term in sp.Add.make_args(expr) for x in factors_of(term))
+        inside = {x for factor in factors if factor.is_Add for x in subexpressions(factor)}
+        small.sort(key=inside.__contains__)
     if found := small[:1] or _collected_in(exprs, free - set(variables)) or actions_among(free):
         return found
     if variables:
@@ -102,7 +118,7 @@ def _collected_in(exprs: Sequence[Any], free: set[Any]) -> list[Any]:
 def _with_linear_terms(exprs: Sequence[Any], free: set[Any]) -> list[Any]:
     """Actions under any name: nothing divides by them, and each has a term of its own."""
     terms = [dict(_powers(term)) for expr in exprs for term in sp.Add.make_args(expr)]
-    plain = {x for x in free if not is_greek(str(x)) and all(t.get(x, 0) >= 0 for t in terms)}
+    plain = {x for x in free if not is_greek(text_of(x)) and all(t.get(x, 0) >= 0 for t in terms)}
     monomials = [{x: k for x, k in term.items() if x in plain} for term in terms]
     return sorted(plain, key=natural_key) if all({x: 1} in monomials for x in plain) else []
 
@@ -177,7 +193,7 @@ def by_degree(expr: Any, by: Collection[Any]) -> dict[Any, Any]:
 def opened(expr: Any, variables: Collection[Any]) -> list[Any]:
     """The terms, with a lone bracket multiplied out if it holds all that varies."""
     terms = []
-    for term in sp.Add.make_args(expr):
+    for term in tracked_if_long(sp.Add.make_args(expr), "Ordering"):
         factors = factors_of(term)
         moving = [x for x in factors if not x.is_commutative or x.has(*variables)]
         if len(moving) == 1 and moving[0].is_Add:
@@ -192,7 +208,7 @@ def with_like_terms_added(terms: Sequence[Any], variables: Collection[Any]) -> l
     """One term for each product of a monomial in the variables and a harmonic."""
     angles = angles_among(set().union(*(term.free_symbols for term in terms)))
     coefficients: dict[Any, list[Any]] = {}
-    for term in terms:
+    for term in tracked_if_long(terms, "Ordering"):
         constant, moving = list[Any](), list[Any]()
         for x in factors_of(term):
             moves = not x.is_commutative or x.has(*variables) or is_wave(x, angles)
@@ -270,16 +286,16 @@ def _factor_key(factor: Any) -> tuple[Any, ...]:
     return 1, type(factor).__name__, natural_key(sp.srepr(factor.args))
 
 
-def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[Any]) -> list[Any]:
+def _lexical(terms: Sequence[Any], variables: Collection[Any], actions: Sequence[Any]) -> list[Any]:
     if len(terms) < 2:
         return list(terms)
-    powers = [dict(_powers(term)) for term in terms]
+    powers, variables = [dict(_powers(term)) for term in terms], set(variables)
     bases = {x for term in powers for x in term if not (x.is_number and x.is_commutative)}
     families: dict[tuple[Any, ...], list[Any]] = {}
     for x in sorted(bases, key=lambda x: natural_key(x) if x.is_Symbol else ()):
         if x.is_Symbol:
-            rank = 0 if x in variables or x in actions else 1 + is_greek(str(x))
-            letter = re.sub(r"^\||^\(\w+·", "", str(x))[0]  # |p| and q.p go with p
+            rank = 0 if x in variables or x in actions else 1 + is_greek(text_of(x))
+            letter = re.sub(r"^\||^\(\w+·", "", text_of(x))[0]  # |p| and q.p go with p
             families.setdefault((rank, letter), []).append(x)
     ranked = [families[key] for key in sorted(families)]
     others = sorted((x for x in bases if not x.is_Symbol), key=_factor_key)
@@ -291,7 +307,7 @@ def _lexical(terms: Sequence[Any], variables: Sequence[Any], actions: Sequence[A
         operators = sum(k for x, k in term.items() if not x.is_commutative)
         rising = sum(term.get(x, 0) for x in actions)
         below = [-float(term.get(x, 0)) for family in ranked for x in family]
-        is_bare = len(term) == 1 and any(term.get(x) == 1 for x in variables)
+        is_bare = len(term) == 1 and any(k == 1 and x in variables for x, k in term.items())
         return (
             rising,
             operators,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -10,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..progress import tracked_if_long
 from ..scalars.shortening import Shortener, product_of
 from .formula import Continued
 from .orders import (
@@ -138,7 +138,7 @@ def _tidy(factor: Any, terms: list[Any]) -> Group:
 
 
 def _written(group: Group, writer: TermWriter, room: int | None) -> list[str]:
-    texts = [writer.term(x) for x in itertools.islice(group.terms, room)]
+    texts = [writer.term(x) for x in tracked_if_long(group.terms[:room], "Terms")]
     if group.factor == 1:
         return texts or ["0"]
     return in_brackets(writer.term(group.factor), texts, len(group.terms), writer.typeset)

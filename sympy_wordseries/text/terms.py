@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cmp_to_key
 from typing import Any
 
 import sympy as sp
@@ -13,9 +14,11 @@ from ..scalars.shortening import product_of
 from ..scalars.surds import with_conjugates_joined
 from .formula import PlainPrinter, Typesetter, joined
 from .names import is_greek
-from .orders import factors_of, is_wave, natural_key, sorted_terms
+from .orders import factors_of, is_wave, natural_key, sorted_terms, text_of
 
 _BARE = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh"}
+# Only a tie needs the text of a sum, which may be long.
+_by_text = cmp_to_key(lambda x, y: (text_of(x) > text_of(y)) - (text_of(x) < text_of(y)))
 
 
 class TermWriter:
@@ -93,7 +96,7 @@ class TermWriter:
             root = factor.is_Pow and not factor.exp.is_Integer
             return 4 if varies else 1, root, rank, natural_key(base)
         if base.is_Add:
-            return 5 if varies else 2, len(base.args), str(base)
+            return 5 if varies else 2, len(base.args), _by_text(base)
         return 6 if varies or not self._variables else 3, _is_circular(base), base.func == sp.cos
 
     def _text(self, factor: Any) -> str:

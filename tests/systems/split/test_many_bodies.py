@@ -207,3 +207,9 @@ def test_a_conserved_part_adds_no_brackets():
 )
 def test_small_systems_are_still_multiplied_out(expr, many):
     assert many_bodies.has_many_interactions([expr], (x, y, z, v, w)) == many
+
+
+def test_a_step_orders_the_display_though_the_potential_has_an_epsilon():
+    given, q, p = bodies(3, 2, lambda r: sp.Symbol("epsilon") / r)
+    text = str(ws.ordered(ws.SplitHamiltonian(given, q, p).modified_hamiltonian(STRANG, h, 3)))
+    assert text.count("h**2") == 1
