@@ -61,6 +61,12 @@ JOBS = [
         "30 s"),
     Job("ten Lennard-Jones atoms, Strang through h²", "SymPy", "ours.bodies",
         ("Lennard-Jones", 10, 3), "1×", DIFF, "peers.bodies_by_diff"),
+    Job("floats: L4 in space, degree 10, in actions", "SymPy", "equilibria.l4", (10,)),
+    Job("floats: L4 in space, degree 12, in actions", "SymPy", "equilibria.l4", (12,), "4 s"),
+    Job("floats: L4 in space, degree 16, in actions", "SymPy", "equilibria.l4", (16,), "90 s"),
+    Job("floats: chain of 10 particles, degree 4", "SymPy", "equilibria.chain", (10,)),
+    Job("floats: chain of 16 particles, degree 4", "SymPy", "equilibria.chain", (16,), "4 s"),
+    Job("floats: chain of 32 particles, degree 4", "SymPy", "equilibria.chain", (32,), "60 s"),
     Job("order of the 35-stage table", "a number", "ours.order_of_table", (), "1 s"),
     Job("search: 7 steps, order 6, 50 digits", "text", "ours.seven_steps", (), "120 s"),
     Job("search: 6 stages, order 4, least error", "text", "ours.six_stages", (), "120 s"),
@@ -86,6 +92,8 @@ GROWTH = [
     Growth("κ and β̂: lengths 9 and 11", "ours.normal_form", ((9,), 29_524), ((11,), 265_720)),
     Growth("BCH: degrees 17 and 20", "ours.bch", ((17,), 262_143), ((20,), 2_097_151)),
     Growth("β̃: lengths 5 and 7", "ours.modified_system", ((5,), 364), ((7,), 3_280)),
+    Growth("floats: chains of 15 and 32 particles", "equilibria.chain",
+           ((15,), 9_412), ((32,), 89_406)),  # the terms of the generators
     Growth("Lennard-Jones: 10 and 100 atoms", "ours.bodies",
            (("Lennard-Jones", 10, 3), 45), (("Lennard-Jones", 100, 3), 4950)),
 ]

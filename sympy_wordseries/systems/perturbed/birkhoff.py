@@ -7,6 +7,7 @@ from functools import partial
 
 from ...errors import WordSeriesError
 from ...oscillatory.spectrum import VectorsLike
+from ...progress import working
 from ...scalars.numbers import ExprLike
 from ...settings import whole_number
 from ..arguments import (
@@ -115,13 +116,14 @@ def _normalised(
     keep: VectorsLike,
     near: PointLike | None,
 ) -> SystemNormalForm:
-    try:
-        system = construct(parameter=BY_DEGREE, near=series.near(near))
-    except NoFrequencyError:
-        raise WordSeriesError(
-            "The equilibrium is not elliptic or hyperbolic in any direction: its linear part has "
-            "no eigenvalue other than zero, so no term can be removed."
-        ) from None
-    form = system.normal_form(length, gauge, keep=keep)
+    with working("Normalising"):
+        try:
+            system = construct(parameter=BY_DEGREE, near=series.near(near))
+        except NoFrequencyError:
+            raise WordSeriesError(
+                "The equilibrium is not elliptic or hyperbolic in any direction: its linear part "
+                "has no eigenvalue other than zero, so no term can be removed."
+            ) from None
+        form = system.normal_form(length, gauge, keep=keep)
     form.rep.original = series.exprs
     return form

@@ -11,11 +11,13 @@ import sympy as sp
 from sympy.utilities.iterables import connected_components
 
 from ...errors import WordSeriesError
+from ...progress import tracked_if_long
 from ...scalars import linear
 from ...scalars.linear import Vector
 from ...scalars.numbers import digits_of
 from ...scalars.points import Point
 from ...scalars.rings import canonical
+from ...scalars.substitution import at_values
 from ...scalars.surds import radicands
 from .clocks import Clocks
 from .eigenvalues import Eigenvalue
@@ -155,7 +157,7 @@ class Frame:
         ]
         coordinates = {x: self.in_variables(x) for pair in self.zero_pairs for x in pair}
         origin = {x: self.origin.get(x, 0) for x in self.backward}
-        return energy.subs(origin) + sp.expand(sp.Add(*moving)).xreplace(coordinates)
+        return at_values(energy, origin) + sp.expand(sp.Add(*moving)).xreplace(coordinates)
 
     @property
     def with_actions(self) -> list[Any]:
@@ -206,7 +208,7 @@ class Frame:
             return
         rows: dict[Any, Vector] = {}
         values, saddles = block.enter(self.regime), len(self.saddles)
-        for value in values:
+        for value in tracked_if_long(values, "Normal modes"):
             rows |= self._add_modes(block, value)
         slow = ZeroModes(block, len(variables) - len(rows))
         rows |= slow.rows
@@ -218,7 +220,7 @@ class Frame:
         self.origin |= block.equilibrium(slow.force(columns), slow.rows.values())
         self.drifts |= slow.drifts(columns)
         self.zero_pairs += slow.pairs
-        for symbol, row in rows.items():
+        for symbol, row in tracked_if_long(rows.items(), "Normal modes"):
             if symbol not in variables:
                 self.forward[symbol] = block.combination(row, variables)
         for x, row in zip(variables, inverse, strict=True):

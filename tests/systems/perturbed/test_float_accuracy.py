@@ -85,7 +85,7 @@ def test_a_damped_field_agrees_with_exact_steps(monkeypatch):
 
 
 def test_a_chain_has_the_known_quartic_terms():
-    """Sines with the mean squares s sum to a mean fourth power of 3 (sum s)**2 - 3/2 sum s**2."""
+    """Sines with the mean squares s have the mean fourth power 3 (sum s)**2 - 3 sum(s**2)/2."""
     n, b = 7, 0.1
     q, p, J = (sp.symbols(f"{name}:{n}") for name in "qpJ")
     stretches = [right - left for left, right in zip([0, *q], [*q, 0], strict=True)]
