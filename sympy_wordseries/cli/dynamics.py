@@ -13,14 +13,16 @@ from ..oscillatory.modified import modified_system
 from ..splitting.method import Splitting
 from ..systems.bracket_series import BracketSeries
 from ..systems.perturbed.birkhoff import birkhoff
+from ..systems.perturbed.layout import in_orders, presented
 from ..systems.perturbed.perturbed_systems import PerturbedHamiltonian
-from ..systems.perturbed.regimes import assumed
 from ..systems.perturbed.system_normal_form import SystemNormalForm
 from ..systems.split.separable import modified_hamiltonian
 from ..systems.split.split_systems import SplitHamiltonian
-from ..text.display import Label, definitions, indexed_label
-from ..text.formula import Formula, latex
-from ..text.series import Series
+from ..text.display import Block, Label, definitions, indexed_label
+from ..text.formula import latex
+from ..text.orders import by_degree
+from ..text.presenting import Presentation
+from ..text.series import Orders, Series
 from . import reductions, values
 from .results import Result, coefficients
 
@@ -132,28 +134,19 @@ def _time(arguments: Any) -> Any:
 
 
 def _shown(form: SystemNormalForm, arguments: Any) -> Result:
-    energy = form.in_actions() if arguments.actions else form.hamiltonian
-    small = (
-        [*form.rep.small_symbols(), *form.rep.names(None, "J", "actions")]
-        if arguments.actions
-        else form.rep.small_symbols()
-    )
+    energy: Any = form.in_actions() if arguments.actions else form.hamiltonian
+    (shown,) = [energy] if arguments.actions else in_orders(form.rep, form.rep.normal, (energy,))
     change, invariants = (
         form.change if arguments.change else {},
         form.invariants if arguments.invariants else [],
     )
     groups: list[list[tuple[Label, Any]]] = [
-        [(Label("H", r"\widehat{H}"), energy)],
+        [(Label("H", r"\widehat{H}"), shown)],
         [(Label(f"old {x}", rf"{{{latex(x)}}}^{{\mathrm{{old}}}}"), y) for x, y in change.items()],
         [(indexed_label("I", n), x) for n, x in enumerate(invariants, 1)],
     ]
     return Result(
-        [
-            definitions(*((label, Formula(x, small)) for label, x in group))
-            for group in groups
-            if group
-        ]
-        + assumed(form.assumptions),
+        presented(form.rep, groups),
         lambda: {
             "hamiltonian": str(energy),
             **reductions.summary_of(form),
@@ -198,10 +191,21 @@ def modified(arguments: Any) -> Result:
     if isinstance(energy, BracketSeries):
         return Result([energy], lambda: {"brackets": coefficients(energy.coefficients)})
     return Result(
-        [definitions((_MODIFIED, Formula(energy, h.free_symbols)))],
+        _in_powers(energy, h, system),
         lambda: {"hamiltonian": str(energy)},
         ("hamiltonian", energy),
     )
+
+
+def _in_powers(energy: Any, h: Any, system: SplitHamiltonian | PerturbedHamiltonian) -> list[Block]:
+    """At a large step h is not small: H0 then comes first, and the rest by its degree."""
+    variables = system.variables
+    if isinstance(system, PerturbedHamiltonian):
+        (H0,) = system.rep.unperturbed
+        orders = [H0, *by_degree(energy - H0, variables).values()]
+        return [definitions((_MODIFIED, Orders(orders, variables)))]
+    shown = Presentation([energy], h.free_symbols, variables)
+    return [definitions((_MODIFIED, shown.cells[0])), *shown.where()]
 
 
 def _without_components(method: Splitting, h: sp.Expr, arguments: Any) -> Result:

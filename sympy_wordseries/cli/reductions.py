@@ -7,10 +7,10 @@ from typing import Any
 from ..errors import WordSeriesError, brief
 from ..systems.kinds import rate_label
 from ..systems.perturbed.birkhoff import poincare_dulac
-from ..systems.perturbed.regimes import assumed
+from ..systems.perturbed.layout import presented
 from ..systems.perturbed.system_normal_form import SystemNormalForm
-from ..text.display import Label, definitions
-from ..text.formula import Formula, latex
+from ..text.display import Label
+from ..text.formula import latex
 from . import values
 from .results import Result
 
@@ -73,16 +73,15 @@ def _result(form: SystemNormalForm, parts: dict[str, Any]) -> Result:
     """Each part is an expression, or a dictionary of them. An empty one is left out."""
     labels = {"hamiltonian": Label("H", r"\widehat{H}"), "lyapunov_coefficient": Label("l1", "l_1")}
     parts = {name: part for name, part in parts.items() if part != {}}
-    blocks, data = [], dict[str, Any]()
+    groups, data = [], dict[str, Any]()
     for name, part in parts.items():
         is_single = name in labels
         rows = [(labels[name], part)] if is_single else [(_label(name, x), part[x]) for x in part]
-        small = form.rep.small_symbols()
-        blocks.append(definitions(*((label, Formula(y, small)) for label, y in rows)))
+        groups.append(rows)
         data[name] = str(part) if is_single else {str(x): str(y) for x, y in part.items()}
     main = "change" if "change" in parts else next(iter(parts))
     return Result(
-        blocks + assumed(form.assumptions),
+        presented(form.rep, groups),
         lambda: data | summary_of(form),
         (main, parts[main]),
     )

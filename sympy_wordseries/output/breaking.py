@@ -17,6 +17,9 @@ RELUCTANT_BREAK = r"\penalty3000 "  # inside a product
 INNER_BREAK = r"\penalty300 "  # before a sign in brackets
 GROUP_BREAK = r"\penalty100 "  # between terms of one order
 _TOKEN = re.compile(r"\\[A-Za-z]+ ?|\\.|[0-9]{1,20}|.", re.DOTALL)
+_LOW_BRACKETS = re.compile(
+    r"\\left\(((?:[^\\]|\\(?!left|right|frac|sqrt|big|sum|int|begin))*?) ?\\right\)"
+)
 _OPERATOR = re.compile(r"\\(?:partial|sum|int|frac\{d)")  # it acts on what follows
 _TAKES_ARGUMENT = re.compile(
     r"[_^]|\\(?:math[a-z]+|text|operatorname|(?:wide)?(?:hat|tilde)|bar|d?dot|vec|overline) ?"
@@ -33,6 +36,12 @@ class Node(NamedTuple):
 
 
 def breakable(latex: str) -> str:
+    """Brackets around nothing tall become plain ones, as a person would type them."""
+    text = _unboxed(latex)
+    return _LOW_BRACKETS.sub(r"(\1)", text) if r"\left(" in text else text
+
+
+def _unboxed(latex: str) -> str:
     at_most = len(latex) - 2 * latex.count("{") - latex.count("_") - latex.count(" ")
     if at_most <= WIDE or r"\begin" in latex:
         return latex

@@ -12,7 +12,7 @@ from ..algebra.lie import commutator_label
 from ..algebra.truncation import Level
 from ..scalars.exact import ExactRing
 from ..text.display import Label
-from ..text.formula import latex
+from ..text.ordering import rate_label
 from .realisations import Element, Fields, Hamiltonians, dynkin_sum
 from .stand_ins import restored
 
@@ -130,10 +130,6 @@ def hamiltonian_field(hamiltonian: sp.Expr, variables: Exprs) -> Exprs:
         *(hamiltonian.diff(p) for p in variables[half:]),
         *(-hamiltonian.diff(q) for q in variables[:half]),
     )
-
-
-def rate_label(variable: sp.Expr) -> Label:
-    return Label(f"{variable}'", rf"\mathrm{{d}}{latex(variable)}/\mathrm{{d}}t")
 
 
 def expressions(ring: ExactRing, element: Element, variables: Exprs, size: int) -> Exprs:

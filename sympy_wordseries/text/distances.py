@@ -86,7 +86,7 @@ def with_distances(
     named = [x.xreplace(rule) for x in exprs]
     rows: list[tuple[Any, Any]]
     rows = [(r, sp.sqrt(_as_squares(x, variables))) for x, r in zip(squares, names, strict=True)]
-    if len(squares) == 1 and all(_is_even(x) and x.base.is_Symbol for x in squares[0].args):
+    if len(squares) == 1 and all(_is_even(x) and x.args[0].is_Symbol for x in squares[0].args):
         centre = _Centre(names[0], squares[0], taken.intersection(variables))
         named = [sp.Add(*map(centre, by_degree(x, small).values())) for x in named]
         rows += [(x, y) for x, y in centre.meanings if any(expr.has(x) for expr in named)]

@@ -61,7 +61,13 @@ class Series:
         terms = opened(part, self._variables)
         if self._variables:
             terms = _as_power(with_like_terms_added(terms, self._variables), self._variables)
-        return _tidy(factor, sorted_terms(terms, self._variables))
+        terms = sorted_terms(terms, self._variables)
+        is_plain = not actions_among(self._variables) and not any(
+            map(_is_invariant, self._variables)
+        )
+        if factor != 1 and is_plain:
+            terms = _by_rising_degree(terms, self._variables)
+        return _tidy(factor, terms) if self._by else Group(factor, _positive_first(terms))
 
     @property
     def size(self) -> int:
@@ -107,6 +113,31 @@ def _is_invariant(symbol: Any) -> bool:
     return bool(re.fullmatch(r"\|p\||\(q·p\)", str(symbol)))
 
 
+def _by_rising_degree(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
+    """Only a polynomial's terms."""
+    degrees = []
+    for term in terms:
+        powers = [x.as_base_exp() for x in factors_of(term) if x.has(*variables)]
+        if not all(x in variables and k.is_Integer and k > 0 for x, k in powers):
+            return terms
+        degrees.append(sum(int(k) for _, k in powers))
+    return [terms[n] for n in sorted(range(len(terms)), key=degrees.__getitem__)]
+
+
+def _positive_first(terms: list[Any]) -> list[Any]:
+    """Only in a short sum, and not at the price of the order of actions or harmonics."""
+    start = next((n for n, x in enumerate(terms) if not _is_negative(x)), 0)
+    if not start or len(terms) > 3:
+        return terms
+    symbols = set().union(*(x.free_symbols for x in terms))
+    is_fixed = actions_among(symbols) or angles_among(symbols)
+    return terms if is_fixed else [terms[start], *terms[:start], *terms[start + 1 :]]
+
+
+def _is_negative(term: Any) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
 def _as_power(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
     """One term for a power of a sum in two variables, such as an oscillator's energy."""
     total = sp.Add(*terms)
@@ -124,16 +155,9 @@ def _tidy(factor: Any, terms: list[Any]) -> Group:
     """One term needs no bracket, and a bracket starts with a positive term."""
     if len(terms) == 1:
         return Group(sp.S.One, [product_of(factor, terms[0])])
-    start = next((n for n, x in enumerate(terms) if not x.as_coeff_Mul()[0] < 0), None)
-    if factor == 1 or start == 0 or not terms:
+    terms = terms if factor == 1 else _positive_first(terms)
+    if factor == 1 or not terms or not _is_negative(terms[0]):
         return Group(factor, terms)
-    symbols = set().union(*(x.free_symbols for x in terms))
-    if (
-        start is not None
-        and len(terms) <= 3
-        and not actions_among(symbols) + list(angles_among(symbols))
-    ):
-        return Group(factor, [terms[start], *terms[:start], *terms[start + 1 :]])
     return Group(-factor, [product_of(-1, x) for x in terms])
 
 

@@ -15,8 +15,7 @@ from ...oscillatory.gauge import GAUGES, Graded, inverse_steps, transformed
 from ...scalars.numbers import ExprLike
 from ...settings import listed, one_of, whole_number
 from ...storage import Call
-from ...text.display import Block, Displayed, definitions
-from ...text.formula import Formula
+from ...text.display import Block, Displayed
 from ...text.verification import Verification
 from ..arguments import (
     FieldLike,
@@ -32,6 +31,7 @@ from ..conjugates import with_conjugates
 from ..kinds import Exprs, FieldKind, HamiltonianKind
 from ..symbols import CheckedSubstitution, require_no_namesakes
 from ..verifying import Claim, verify_claim
+from .layout import as_orders, presented
 from .normalisation import normalised
 from .perturbed_equations import PerturbedEquations
 
@@ -232,7 +232,8 @@ class AveragedField(CheckedSubstitution, Displayed):
         return (given, x, self.t, self.length, self.gauge), keywords
 
     def _blocks(self) -> list[Block]:
-        symbols = set().union(*(x.free_symbols for x in self._averaged))
-        small = {self._parameter} if self._parameter else symbols - set(self._form.equations.state)
-        sums = (Formula(x, small) for x in self._averaged)
-        return [definitions(*zip(self._kind.result_labels(), sums, strict=True))]
+        sums: Sequence[Any] = (
+            self._averaged if self._parameter else as_orders(self._form, self._normal)
+        )
+        named = list(zip(self._kind.result_labels(), sums, strict=True))
+        return presented(self._form, [named], assumptions=False)

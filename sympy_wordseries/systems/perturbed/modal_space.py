@@ -20,6 +20,7 @@ from ...scalars.base import Ring
 from ...scalars.calculus import differential_ring, substitution
 from ...scalars.deciding import has_real_constants
 from ...scalars.numbers import Scalar
+from ...scalars.own_angles import OwnAngles
 from ...scalars.quotient import Quotient
 from ...scalars.seeds import EXPONENTIAL
 from ...settings import check_size
@@ -212,11 +213,15 @@ class ModalSpace:
         converted = tuple(map(substitution(self.ring, self.modal_coordinates), element))
         return self.expressions(converted, size)
 
+    @cached_property
+    def _own(self) -> OwnAngles:
+        return OwnAngles(self._given[0], self.frame.variables, self.frame.angles)
+
     def expressions(self, converted: Element, size: int) -> Exprs:
         """Of what is in the user's variables already, measured from their origin."""
         exprs = expressions(self.ring, converted, (*self.frame.variables, *self.frame.angles), size)
         shift = {x: x - x0 for x, x0 in self.frame.origin.items()}
-        shifted = (self.real(x.xreplace(shift) if shift else x) for x in exprs)
+        shifted = (self.real(x.xreplace(shift) if shift else x) for x in map(self._own, exprs))
         return tuple(map(self.frame.clocks.in_time, shifted))
 
     def written(self, element: Element) -> Exprs:

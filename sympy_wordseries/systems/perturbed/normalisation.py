@@ -91,10 +91,14 @@ class Normalisation:
 
     def written(self, normal: Graded) -> Exprs:
         """In the user's variables, the unperturbed part included."""
-        work = self.work
-        return self.by_order(
-            normal, lambda x: work.written(work.lifted(x)), self.equations.unperturbed
-        )
+        return self.by_order(normal, self._written, self.equations.unperturbed)
+
+    def _written(self, element: Element) -> Exprs:
+        return self.work.written(self.work.lifted(element))
+
+    def written_orders(self, normal: Graded) -> list[Exprs]:
+        """The unperturbed part and each order, without the powers of the parameter."""
+        return [self.equations.unperturbed, *(self._written(normal[n]) for n in sorted(normal))]
 
     def require_hamiltonian(self, wanted: str) -> HamiltonianNormalisation:
         raise WordSeriesError(

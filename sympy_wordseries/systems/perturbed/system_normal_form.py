@@ -15,8 +15,7 @@ from ...oscillatory.normal_forms import NormalForm, normal_form
 from ...oscillatory.spectrum import Vector, VectorsLike
 from ...settings import one_of, whole_number
 from ...storage import Call
-from ...text.display import Block, Displayed, definitions
-from ...text.formula import Formula
+from ...text.display import Block, Displayed
 from ...text.verification import Verification
 from ..arguments import PointLike, VariablesLike
 from ..base import System
@@ -26,9 +25,9 @@ from ..stand_ins import unmasked
 from ..symbols import CheckedSubstitution
 from .centre_manifolds import CentreManifold
 from .claims import original_after, verify_normal_form
+from .layout import normal_form_blocks
 from .normalisation import normalised
 from .perturbed_equations import PerturbedEquations
-from .regimes import assumed
 
 
 class SystemNormalForm(CheckedSubstitution, Displayed):
@@ -237,6 +236,4 @@ class SystemNormalForm(CheckedSubstitution, Displayed):
         return (self.system, self.length, self.gauge), {"keep": self.keep}
 
     def _blocks(self) -> list[Block]:
-        names = self.system.rep.kind.result_labels()
-        sums = (Formula(x, self.rep.small_symbols()) for x in self._normal_form)
-        return [definitions(*zip(names, sums, strict=True)), *assumed(self.assumptions)]
+        return normal_form_blocks(self.rep, lambda: self._normal_form)
