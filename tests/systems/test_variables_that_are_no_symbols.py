@@ -106,6 +106,11 @@ def test_a_complex_variable_with_its_conjugate(variables):
     assert pickle.loads(pickle.dumps(nf)) == nf
 
 
+def test_a_conjugate_near_an_equilibrium():
+    nf = ws.poincare_dulac([sp.I * w * z + sp.conjugate(z) ** 2], [z], 3)
+    assert nf.field[0] == sp.I * w * z - 2 * sp.I * z**2 * sp.conjugate(z) / (3 * w)
+
+
 def test_a_conjugate_in_split_and_averaged_fields():
     zbar = sp.conjugate(z)
     kerr = ws.SplitField({"A": [sp.I * z**2 * zbar], "B": [1]}, [z])

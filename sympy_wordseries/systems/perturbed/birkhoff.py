@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+import sympy as sp
+
 from ...errors import WordSeriesError
 from ...oscillatory.spectrum import VectorsLike
 from ...progress import working
-from ...scalars.numbers import ExprLike
+from ...scalars.numbers import ExprLike, precision_of
+from ...scalars.points import parameters_of
 from ...settings import whole_number
 from ..arguments import (
     FieldLike,
@@ -17,14 +20,18 @@ from ..arguments import (
     as_canonical_variables,
     as_field,
     as_function,
-    as_variables,
 )
+from ..conjugates import with_conjugates
 from ..kinds import FieldKind, HamiltonianKind
+from ..stand_ins import originals, restored
 from .expansions import Expansion
 from .perturbed_equations import NoFrequencyError
 from .perturbed_systems import PerturbedField, PerturbedHamiltonian, PerturbedSystem
+from .rounded_rank import has_zero_mode
 from .small_terms import BY_DEGREE
 from .system_normal_form import SystemNormalForm
+
+EXACT_BITS = 200  # to which exact entries are compared
 
 
 def birkhoff(
@@ -69,7 +76,10 @@ def birkhoff(
             f"The equilibrium is degenerate: the quadratic part of H leaves out {missing}. Use "
             "PerturbedHamiltonian, in which that degree of freedom is a slow one."
         )
-    system = partial(PerturbedHamiltonian, series.linear[0], series.higher[0], q, p)
+    # With a zero mode, the quadratic part alone does not tell where the equilibrium is.
+    is_open = any(x != 0 for x in series.centre.values()) and _may_be_singular(series)
+    parts, centre = (series.linear[0], series.higher[0]), series.centre if is_open else None
+    system = partial(PerturbedHamiltonian, *parts, q, p, at=centre)
     return _normalised(system, series, degree - 2, gauge, keep, near)
 
 
@@ -102,10 +112,25 @@ def poincare_dulac(
     x' = x
     y' = 2*y + x**2
     """
-    variables, degree = as_variables(x, "x"), whole_number(degree, "degree", 1)
-    series = Expansion(FieldKind(variables), as_field(f, "f", variables), degree, at)
-    system = partial(PerturbedField, series.linear, series.higher, x, at=series.centre)
+    (variables, (field,)), degree = with_conjugates({"f": f}, x), whole_number(degree, "degree", 1)
+    if any(isinstance(y, sp.conjugate) for y in originals(variables).values()):
+        linear = Expansion(FieldKind(variables), as_field(field, "f", variables), 1, at).linear
+        fields = {"f0": restored(linear, variables), "f": f}  # the parameters of f0 are real
+        _, (_, field) = with_conjugates(fields, variables, real_in="f0")
+    series = Expansion(FieldKind(variables), as_field(field, "f", variables), degree, at)
+    system = partial(PerturbedField, series.linear, series.higher, variables, at=series.centre)
     return _normalised(system, series, degree - 1, gauge, keep, near)
+
+
+def _may_be_singular(series: Expansion) -> bool:
+    """Whether the quadratic part is degenerate, for generic parameters and within rounding."""
+    (quadratic,), variables = series.leading, series.variables
+    point = {
+        x: sp.Rational(sp.prime(n + 9), 37)
+        for n, x in enumerate(parameters_of([quadratic], variables))
+    }
+    hessian = sp.hessian(quadratic.xreplace(point), variables)
+    return has_zero_mode(hessian.tolist(), precision_of(quadratic) or EXACT_BITS)
 
 
 def _normalised(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -71,6 +71,34 @@ class Motions:
             if x not in periodic and (x in present or not are_rotors)
         }
         self.angles = {x: rate for x, rate in carried.items() if x not in self.drifts}
+
+    def require_plain_tuning(self, block: Sequence[Any], has_other_modes: bool) -> None:
+        """`block` is a group of coupled variables."""
+        places = [self.variables.index(x) for x in block]
+        constant = [self.constant[n] for n in places]
+        entries = [*constant, *(x for n in places for x in self.matrix[n])]
+        tuning = [y for y in self.tuning if any(x.has(y) for x in entries)]
+        if tuning and (has_other_modes or any(x != 0 for x in constant)):
+            raise WordSeriesError(
+                f"The linear part in {list(block)} depends on the slow variables {tuning}, so it "
+                "must rest at 0, and have no zero mode or Hamiltonian saddle. Fix a value y0 of "
+                "them, keep the linear part at y0, and put the rest in the perturbation."
+            )
+
+    def new_conjugate(
+        self, y: Any, modes: Sequence[tuple[Any, Any, Any]], forward: Mapping[Any, Any]
+    ) -> tuple[Any, Any]:
+        """What y gains so as to commute with the modes, and the rate that they give the sum.
+
+        A mode is (frequency, Q, P), where Q and P / frequency are a canonical pair.
+        """
+        slow, shift, rate = self.partner(y), sp.S.Zero, sp.S.Zero
+        for frequency, Q, P in modes:
+            position, momentum = forward[Q], forward[P] / frequency
+            shift += (position * momentum.diff(slow) - momentum * position.diff(slow)) / 2
+            rate -= frequency.diff(slow) * (Q**2 + (P / frequency) ** 2) / 2
+        sign = 1 if self.variables.index(slow) < self.variables.index(y) else -1
+        return sign * shift, sign * rate
 
     def _not_linear(self, x: Any, rate: Any) -> WordSeriesError:
         return WordSeriesError(

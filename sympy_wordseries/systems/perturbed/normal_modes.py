@@ -131,6 +131,14 @@ class Frame:
 
     def expand_about(self, equilibrium: Point) -> None:
         """Measure from this point, and let a degree count the slow variables too."""
+        slopes = [rate.diff(x) for rate in self.drifts.values() for x in self.motions.still]
+        if self.motions.tuning or sp.Tuple(*self.omega, *slopes).has(*self.variables):
+            raise WordSeriesError(
+                "With at=, a degree counts the slow variables too, so the unperturbed part must "
+                "be linear in them, and turn no angle. Leave at= out."
+            )
+        rest = dict.fromkeys(self.others, 0)  # nothing drifts at an equilibrium
+        self.drifts = {x: rate - rate.xreplace(rest) for x, rate in self.drifts.items()}
         self.origin = {x: x0 for x, x0 in equilibrium.items() if x0 != 0}
         self.expanded = list(self.variables)
 
@@ -142,7 +150,7 @@ class Frame:
     def drift_of(self, coordinate: Any) -> Any:
         """Its rate, as a function of the user's variables."""
         rate = self.drifts.get(coordinate, sp.S.Zero)
-        return rate.xreplace({x: self.in_variables(x) for x in self.forward if rate.has(x)})
+        return rate.xreplace({x: self.in_variables(x) for x in rate.free_symbols})
 
     def is_drifting(self, x: Any) -> bool:
         return self.backward.get(x, x).has(*self.drifts)
@@ -214,7 +222,7 @@ class Frame:
         rows |= slow.rows
         if len(rows) != len(variables):
             raise block.jordan_block(values) or block.not_diagonalisable()
-        self._require_plain_tuning(block, bool(slow.rows) or len(self.saddles) > saddles)
+        self.motions.require_plain_tuning(variables, bool(slow.rows) or len(self.saddles) > saddles)
         inverse = linear.inverse_matrix(block.ring, list(rows.values()))
         columns = dict(zip(rows, linear.transposed(inverse), strict=True))
         self.origin |= block.equilibrium(slow.force(columns), slow.rows.values())
@@ -233,16 +241,6 @@ class Frame:
                 self._make_complex(saddle.x, sp.S.One, sp.I)
                 self._make_complex(saddle.y, sp.S.Half, -sp.I / 2)
 
-    def _require_plain_tuning(self, block: Block, has_other_modes: bool) -> None:
-        entries = [*itertools.chain(*block.entries), *block.drift]
-        tuning = [y for y in self.motions.tuning if any(x.has(y) for x in entries)]
-        if tuning and (has_other_modes or any(x != 0 for x in block.drift)):
-            raise WordSeriesError(
-                f"The linear part in {block.variables} depends on the slow variables {tuning}, so "
-                "it must rest at 0, and have no zero mode or Hamiltonian saddle. Fix a value y0 "
-                "of them, keep the linear part at y0, and put the rest in the perturbation."
-            )
-
     def _make_canonical(self) -> None:
         """Coordinates that depend on a slow variable change its conjugate by a quadratic form."""
         tuned = [
@@ -260,15 +258,10 @@ class Frame:
             self.turning[self.turning.index(x)] = x._replace(mass=1 / x.frequency)
         self.oscillators = [x for x in self.turning if isinstance(x, Oscillator)]
         linear_part = dict(self.backward)
+        modes = [(x.frequency, x.Q, x.P) for x in tuned]
         for y, rate in self.motions.driven.items():
-            slow, Y = self.motions.partner(y), sp.Dummy("Y")
-            sign = 1 if self.variables.index(slow) < self.variables.index(y) else -1
-            shift, self.drifts[Y] = sp.S.Zero, rate.subs(dict.fromkeys(linear_part, 0))
-            for x in tuned:
-                Q, P = self.forward[x.Q], self.forward[x.P] / x.frequency
-                shift += sign * (Q * P.diff(slow) - P * Q.diff(slow)) / 2
-                action = (x.Q**2 + (x.P / x.frequency) ** 2) / 2
-                self.drifts[Y] -= sign * x.frequency.diff(slow) * action
+            (shift, drift), Y = self.motions.new_conjugate(y, modes, self.forward), sp.Dummy("Y")
+            self.drifts[Y] = drift + rate.subs(dict.fromkeys(linear_part, 0))
             self.renamed[y], self.forward[Y] = Y, y + shift
             self.backward[y] = Y - shift.xreplace(linear_part)
 

@@ -75,7 +75,7 @@ class PerturbedEquations(Equations):
         self.frame = Frame(motions, precision_of(*unperturbed), point, clocks)
         self.at = at
         if at is not None:
-            require_equilibrium(unperturbed, at)
+            require_equilibrium(kind.vector_field(unperturbed), at)
             self.frame.expand_about(at)
         if not self.frame.turning:
             raise self._without_frequency()

@@ -197,6 +197,7 @@ class PerturbedHamiltonian(PerturbedSystem):
         near: Values of parameters of H0, which stay symbols. They choose the regime; see
             `assumptions`.
         t: The time, if V has sines and cosines of it.
+        at: An equilibrium of H0. A degree then counts all the variables, slow ones too, from there.
 
     >>> q, p, eps, J = sp.symbols("q p epsilon J")
     >>> osc = ws.PerturbedHamiltonian((p**2 + q**2) / 2, eps * q**4, q=[q], p=[p])
@@ -219,12 +220,16 @@ class PerturbedHamiltonian(PerturbedSystem):
         truncate: int | None = None,
         near: PointLike | None = None,
         t: sp.Symbol | None = None,
+        at: PointLike | FieldLike | None = None,
     ) -> None:
         variables = as_canonical_variables(q, p)
         state = with_time(variables, t)
         parts = (as_function(H0, "H0", state),), (as_function(V, "V", state),)
-        kind = HamiltonianKind(variables)
-        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t))
+        kind, point = (
+            HamiltonianKind(variables),
+            None if at is None else as_equilibrium(at, variables),
+        )
+        super().__init__(PerturbedEquations(kind, *parts, parameter, truncate, near, t, at=point))
 
     @property
     def hamiltonian(self) -> sp.Expr:
@@ -287,7 +292,7 @@ class PerturbedField(PerturbedSystem):
         truncate: As for `PerturbedHamiltonian`.
         near: As for `PerturbedHamiltonian`.
         t: As for `PerturbedHamiltonian`.
-        at: An equilibrium of f0. A degree then counts all the variables, slow ones too, from there.
+        at: As for `PerturbedHamiltonian`.
 
     >>> x, v, eps = sp.symbols("x v epsilon")
     >>> van_der_pol = ws.PerturbedField([v, -x], [0, eps * (1 - x**2) * v], x=[x, v])

@@ -35,6 +35,12 @@ def with_exact_rank(matrix: list[list[Any]], precision: int, hamiltonian: bool) 
     return [*rows[half:], *map(_negated, rows[:half])] if hamiltonian else rows
 
 
+def has_zero_mode(matrix: list[list[Any]], precision: int) -> bool:
+    """Whether a matrix of real numbers is singular, as far as this many bits tell."""
+    exact = [[_as_fraction(x, 2 * precision) for x in row] for row in matrix]
+    return len(_pivots(exact, fmpq(2) ** (NOISE_BITS - precision))[0]) < len(matrix)
+
+
 def _negated(row: Sequence[Any]) -> list[Any]:
     return [-x for x in row]
 

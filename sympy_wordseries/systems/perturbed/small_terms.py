@@ -77,8 +77,8 @@ class Perturbation:
             if self.parameter == BY_DEGREE and (self.frame.drifts or self.frame.zero_pairs):
                 raise WordSeriesError(
                     "Degrees count from where the free particles and zero modes are 0, and there "
-                    f"the higher terms have the part {brief(large[0])}. Shift the variables so "
-                    "that the equilibrium lies there."
+                    f"the higher terms have the part {brief(large[0])}. Give the equilibrium as "
+                    "at={...}."
                 )
             raise WordSeriesError(
                 f"The perturbation has the term {brief(large[0])}, which is not small in "

@@ -178,6 +178,19 @@ def test_a_degree_counts_the_free_particle_too():
     assert system.normal_form(2).verify()
 
 
+def test_a_free_particle_about_a_point_other_than_zero():
+    H, shift = FREE + x**2 * q + x**4, {x: x - 2, y: y - 1}
+    nf = ws.birkhoff(H.xreplace(shift), [x, q], [y, p], 4, at={x: 2, y: 1})
+    plain = ws.birkhoff(H, [x, q], [y, p], 4)
+    assert sp.expand(nf.in_actions() - plain.in_actions().xreplace(shift)) == 0
+    assert nf.verify()
+    for coupling in (x * q, x + q**2):
+        f = sp.Matrix([p, coupling - q, y + q**2, q * y]).xreplace(shift)
+        assert ws.poincare_dulac(f, [q, p, x, y], 2, at={x: 2, y: 1}).verify()
+    with pytest.raises(ws.WordSeriesError, match="Leave at= out"):
+        ws.PerturbedField([p, -(y**2) * q, 0], [0, q**2, 0], [q, p, y], at={y: 1})
+
+
 @pytest.mark.parametrize(
     ("H0", "V", "message"),
     [
