@@ -10,10 +10,15 @@ from typing import Any
 from ...progress import tracked
 from ..numbers import Scalar
 from .crossing import Crossing, rearrangement
-from .polynomials import Fixed, Monomial, RunningSum, above, add_product, restricted
+from .polynomials import Fixed, Monomial, RunningSum, above, add_product, exact_sum, restricted
 
 BOUND_BITS = 8  # a bound on the noise need not be accurate
 Factors = tuple[int, ...]  # the variables of a monomial, each as often as it occurs
+
+
+def _start(word: Factors) -> Factors:
+    """Without the last power, which many share. Of a pure power, which is long, a factor stays."""
+    return word[: max(word.index(word[-1]), 1)] if word else word
 
 
 class Substitution:
@@ -56,19 +61,29 @@ class Substitution:
         path: list[int] = []
         sums = [(RunningSum(zero), RunningSum(zero))]  # for the start of the path, and each step
 
+        one = self._ring.rational(1)
+        powers = {n: [one] for n in images}
+
+        def power(n: int, exponent: int) -> Fixed:
+            while len(powers[n]) <= exponent:
+                powers[n].append(exact_sum([(powers[n][-1], images[n])], square))
+            return powers[n][exponent]
+
         def step_back() -> None:
             (a, b), image = (part.value() for part in sums.pop()), images[path.pop()]
             add_product(*sums[-1], (a, b), (image.real, image.imag), square)
 
-        for word in tracked(sorted(groups), "Coordinates"):
-            while tuple(path) != word[: len(path)]:
+        for word in tracked(sorted(groups, key=_start), "Coordinates"):
+            start = _start(word)
+            while tuple(path) != start[: len(path)]:
                 step_back()
-            for n in word[len(path) :]:
+            for n in start[len(path) :]:
                 path.append(n)
                 sums.append((RunningSum(zero), RunningSum(zero)))
-            for total, terms in zip(sums[-1], groups.pop(word), strict=True):
-                if terms:  # the images count as integers, so their exponents go in here
-                    total.add(context.from_dict(terms) * (1 << exponents[word] - lowest))
+            unit = 1 << exponents[word] - lowest  # the images count as integers
+            leaf = [context.from_dict(terms) * unit for terms in groups.pop(word)]
+            end = power(word[-1], len(word) - len(start)) if word else one
+            add_product(*sums[-1], leaf, (end.real, end.imag), square)
         while path:
             step_back()
         return Fixed(sums[0][0].value(), sums[0][1].value(), x.exponent + lowest)
