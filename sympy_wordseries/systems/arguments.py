@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from ..errors import WordSeriesError, brief
+from ..progress import tracked_if_long
 from ..scalars.numbers import ExprLike, free_symbols_of, subexpressions
 from ..settings import listed
 from ..storage import refuse_unless_stored
 from ..text.parsing import as_expr
 from .kinds import Exprs
-from .stand_ins import as_symbol, in_stand_ins
+from .stand_ins import as_symbol, in_stand_ins, originals
 from .symbols import require_no_namesakes
 
 VariablesLike: TypeAlias = sp.Expr | Iterable[sp.Expr] | sp.MatrixBase
@@ -124,7 +125,20 @@ def as_field(value: Any, name: str, variables: Exprs, *times: Any) -> Exprs:
             f"{len(components)}."
         )
     arguments = (*variables, *times)
-    field = tuple(as_function(x, f"{name}[{n}]", arguments) for n, x in enumerate(components))
+    by_name = {} if originals(arguments) else {str(x): x for x in arguments}
+
+    def relevant(component: Any) -> Exprs:
+        """In a large system, each component names few of the variables."""
+        if len(by_name) < len(arguments) or not (
+            type(component) is int or isinstance(component, sp.Expr)
+        ):
+            return arguments
+        symbols = free_symbols_of(sp.sympify(component))
+        names = {x.name if type(x) is sp.Symbol else str(x) for x in symbols}
+        return tuple(by_name[x] for x in sorted(names) if x in by_name)
+
+    rows = enumerate(tracked_if_long(components, "Reading"))
+    field = tuple(as_function(x, f"{name}[{n}]", relevant(x)) for n, x in rows)
     require_no_namesakes(field, name)
     return field
 

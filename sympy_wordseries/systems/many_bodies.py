@@ -88,19 +88,21 @@ class ElementaryDifferentials:
             for code, part in parts.items():
                 sums = map(self.atoms.sum_of, tracked_if_long(part, "Reading"))
                 self._values[code, ()] = {n: x for n, x in enumerate(sums) if x}
-        self._letter_count = len(parts)
+        self._interactions = {code: self._count_interactions(code) for code in parts}
         self._expanded: Callable[[str], Level] = bracketing(
             lambda code: {code: 1}, self._commutator
         )
 
     def lyndon_sum(self, level: Level) -> Exprs:
         """Coordinates in the Lyndon basis."""
+        self._check_length(max(map(len, level), default=0))
         with without_collection():
             words = [{u: x * k for u, k in self._expanded(w).items()} for w, x in level.items()]
         return self.series(self.ring.merge(words))
 
     def word_function(self, code: str) -> Exprs:
         """f_w, or H_w."""
+        self._check_length(len(code))
         if not self.kind.is_hamiltonian:
             return self.series({code: 1})
         if len(code) > 1 and self._commute(code[0], code[1]):
@@ -116,8 +118,7 @@ class ElementaryDifferentials:
 
     def series(self, values: Level) -> Exprs:
         """The word series; for Hamiltonians, that of a Lie element's words."""
-        longest = max(map(len, values), default=0)
-        check_size(tree_count([1] * self._letter_count, min(longest, 40)), "trees")
+        self._check_length(max(map(len, values), default=0))
         with without_collection():
             trees, totals = self._trees(values), [Sum() for _ in range(self.kind.size)]
             for total, x in zip(totals, self.kind.variables, strict=False) if "" in values else ():
@@ -128,6 +129,9 @@ class ElementaryDifferentials:
             precision = max(self.atoms.precision or 0, self.ring.precision or 0) or None
             rows = tracked_if_long(totals, "Writing")
             return tuple(self.writer.expression(x, precision) for x in rows)
+
+    def _check_length(self, length: int) -> None:
+        check_size(tree_count([1] * len(self._interactions), min(length, 40)), "trees")
 
     def _add(self, total: Sum, terms: Sum, coefficient: Scalar) -> None:
         """A number is multiplied in; any other coefficient stands before the whole sum."""
@@ -149,19 +153,25 @@ class ElementaryDifferentials:
 
     def _is_central(self, tree: Tree) -> bool:
         """Of two centres, the one that gives the shorter formula: a bracket of two parts is a sum
-        over the terms of the longer, and a longer one a sum over the components of two vectors.
+        over the interactions, and a longer one a sum over the components of two vectors.
         """
         root, children = tree
         size = len(vertices(tree))
 
         def rank(half: Tree) -> tuple[int, Tree]:
-            length = len(self._values[half[0], ()].get(0, ()))
+            length = self._interactions[half[0]]
             return -length if size == 2 else length, half
 
         for n, child in enumerate(children):
             if (excess := 2 * len(vertices(child)) - size) >= 0:
                 return not excess and rank((root, children[:n] + children[n + 1 :])) < rank(child)
         return True
+
+    def _count_interactions(self, code: str) -> int:
+        """The terms of a Hamiltonian that are no monomials in the variables."""
+        count = len(self.kind.variables)
+        factors = map(self.atoms.moving_atoms, self._values[code, ()].get(0, ()))
+        return sum(any(atom >= count for atom, _ in pairs) for pairs in factors)
 
     def _commutator(self, left: Level, right: Level) -> Level:
         words = [*left, *right]

@@ -113,6 +113,14 @@ class Parts(Equations):
     def evaluated(self, coefficients: LieElement) -> Exprs:
         return added(*self.by_weight(coefficients))
 
+    def modified(self, logarithm: LieElement, step: sp.Expr) -> Exprs:
+        """A method's logarithm, with each power of the step before its terms."""
+        terms = [
+            [x * step ** max(n - 1, 0) for x in term]
+            for n, term in enumerate(self.by_weight(logarithm))
+        ]
+        return tuple(sp.expand_mul(x, deep=False) if step.is_number else x for x in added(*terms))
+
     def brackets(self, coefficients: LieElement) -> Combination:
         name = partial(subscripted, self.kind.part_symbol)
         return brackets_of(coefficients, name, self.kind.bracket_label)
@@ -169,6 +177,12 @@ class ManyInteractions(Parts):
         self.kind.require_family(family)
         return trees.series(add_up(levels))
 
+    def modified(self, logarithm: LieElement, step: sp.Expr) -> Exprs:
+        """SymPy would multiply a number into each term, and slowly."""
+        if step.is_number:
+            return self.evaluated(with_step(logarithm, step))
+        return super().modified(logarithm, step)
+
 
 def parts_of(kind: FieldKind, parts: Mapping[Letter, Exprs]) -> Parts:
     """The equations, in the representation that suits them."""
@@ -176,6 +190,13 @@ def parts_of(kind: FieldKind, parts: Mapping[Letter, Exprs]) -> Parts:
     return (ManyInteractions if has_many_interactions(exprs, kind.variables) else Parts)(
         kind, parts
     )
+
+
+def with_step(logarithm: LieElement, step: sp.Expr) -> LieElement:
+    """Each bracket of n letters times step**(n - 1)."""
+    truncation = logarithm.rep.truncation
+    pairs = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
+    return LieElement(pairs, truncation.letters, truncation.bound)
 
 
 def _without_letters(level: Level) -> Level:

@@ -28,9 +28,9 @@ from ..arguments import (
 from ..base import System
 from ..bracket_series import BracketSeries
 from ..conjugates import with_conjugates
-from ..kinds import FieldKind, HamiltonianKind, added
+from ..kinds import FieldKind, HamiltonianKind
 from ..poisson import PoissonKind
-from .parts import Parts, parts_of
+from .parts import Parts, parts_of, with_step
 
 T = TypeVar("T")
 
@@ -83,15 +83,8 @@ class SplitSystem(System[Parts]):
         step, logarithm = self.rep.step_size(h), method.logarithm(length)
         self.rep.require_no_namesakes(step, *logarithm.free_symbols)
         if not evaluate:
-            pairs = [(word, x * step ** (len(word) - 1)) for word, x in logarithm.items()]
-            return BracketSeries(self, LieElement(pairs, method.parts, length))
-        terms = [
-            [x * step ** max(n - 1, 0) for x in term]
-            for n, term in enumerate(self.rep.by_weight(logarithm))
-        ]
-        return self.rep.kind.shaped(
-            [sp.expand_mul(x, deep=False) if step.is_number else x for x in added(*terms)]
-        )
+            return BracketSeries(self, with_step(logarithm, step))
+        return self.rep.kind.shaped(self.rep.modified(logarithm, step))
 
     def _reserved(self) -> dict[Any, str]:
         letters = {sp.Symbol(x) for x in self.rep.parts if isinstance(x, str)} - self._symbols()

@@ -209,6 +209,25 @@ def test_small_systems_are_still_multiplied_out(expr, many):
     assert many_bodies.has_many_interactions([expr], (x, y, z, v, w)) == many
 
 
+def test_indexed_variables_come_back_as_they_were_given():
+    given, q, p = bodies(3, 2, POTENTIALS["gravity"])
+    indexed = {x: sp.IndexedBase("u", real=True)[k] for k, x in enumerate(q + p)}
+    renamed = {letter: part.xreplace(indexed) for letter, part in given.items()}
+    split = ws.SplitHamiltonian(renamed, [indexed[x] for x in q], [indexed[x] for x in p])
+    found = split.modified_hamiltonian(STRANG, h, 3).xreplace({y: x for x, y in indexed.items()})
+    assert_agree([found], [ws.SplitHamiltonian(given, q, p).modified_hamiltonian(STRANG, h, 3)])
+
+
+def test_the_bracket_of_the_two_energies_has_a_term_for_each_pair():
+    given, q, p = bodies(4, 3, POTENTIALS["gravity"])
+    assert len(ws.SplitHamiltonian(given, q, p).H("AB").args) == 6
+
+
+def test_a_long_word_is_refused_at_once():
+    with pytest.raises(ws.LimitError, match="trees"):
+        ws.SplitHamiltonian(*bodies(3, 2, POTENTIALS["gravity"])).H("AB" * 20)
+
+
 def test_a_step_orders_the_display_though_the_potential_has_an_epsilon():
     given, q, p = bodies(3, 2, lambda r: sp.Symbol("epsilon") / r)
     text = str(ws.ordered(ws.SplitHamiltonian(given, q, p).modified_hamiltonian(STRANG, h, 3)))
