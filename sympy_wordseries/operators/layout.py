@@ -36,5 +36,8 @@ def operator_block(*named: tuple[Label, Sequence[OperatorExpr]]) -> Block:
 
 def exceptions_block(equations: Sequence[Any]) -> Block:
     """Names the quantum numbers at which a formula fails."""
-    rows = [Row(prose("except where"), Label(f"{x.lhs} = {x.rhs}", latex(x))) for x in equations]
-    return Block(rows, len(rows), ":")
+    rows = [
+        Row(prose("or" if n else "except where"), Label(f"{x.lhs} = {x.rhs}", latex(x)))
+        for n, x in enumerate(equations)
+    ]
+    return Block(rows, len(rows), ":", is_sentence=True)

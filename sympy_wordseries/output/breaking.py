@@ -158,7 +158,7 @@ def _fraction(above: Node, below: Node) -> str:
             room[place].extend([Node(" "), *factor] if room[place] else factor)
     texts = [["".join(map(str, side)) for side in pair] for pair in fractions]
     short = [rf"\frac{{{a or 1}}}{{{b}}}" if b else a for a, b in texts if b or a not in ("", "1")]
-    return rf"\,{INNER_BREAK}".join([*short, *long])
+    return rf"\,{RELUCTANT_BREAK}".join([*short, *long])
 
 
 def _reciprocal(factor: list[Node]) -> str:

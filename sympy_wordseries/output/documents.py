@@ -125,8 +125,9 @@ def _sentence(blocks: Iterable[Block]) -> str:
     for first, *others in (list(block.rows) for block in blocks):
         formulas = ["".join(_pieces(row, " ")) for row in (first, *others)]
         *listed, last = ("$" + r"\displaystyle " * (r"\frac" in x) + x + "$" for x in formulas)
-        word = first.label.plain if first.label else ""
-        clauses.append(f"{word} " + ",\n".join(listed) + " and\n" * bool(listed) + last)
+        start, joint = (x.label.plain if x.label else "" for x in (first, [first, *others][-1]))
+        text = ",\n".join(listed) + f" {joint}\n" * bool(listed) + last
+        clauses.append(f"{start} {text}".lstrip())
     return "\\begin{flushleft}\\lineskip=4pt\n" + ",\n".join(clauses) + ".\n\\end{flushleft}"
 
 

@@ -5,12 +5,16 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.family import LieElement
+from ..algebra.sums import Graded
 from ..algebra.symbolic import Edit, edited
 from ..storage import Call
-from ..text.display import Block, Displayed, formula_block
+from ..text.display import Block, Cell, Combination, Displayed, Label, formula_block
+from ..text.orders import evident_order
 from .base import System
 from .equations import Equations
 from .symbols import CheckedSubstitution
+
+MAX_GROUPED = 5000  # terms; beyond that, only those that are shown become expressions
 
 
 class BracketSeries(CheckedSubstitution, Displayed):
@@ -44,4 +48,17 @@ class BracketSeries(CheckedSubstitution, Displayed):
         return (self.system, self.coefficients), {}
 
     def _blocks(self) -> list[Block]:
-        return [formula_block(self.system.rep.brackets(self.coefficients))]
+        return [formula_block(_by_powers(self.system.rep.brackets(self.coefficients)))]
+
+
+def _by_powers(terms: Combination) -> Cell:
+    """Each power of the step once, if every coefficient is a multiple of one."""
+    pairs = [(x.expr, label) for x, label in terms.pairs()] if terms.size <= MAX_GROUPED else []
+    small = evident_order([x for x, _ in pairs])
+    groups: dict[sp.Expr, dict[Label, sp.Expr]] = {}
+    for x, label in pairs if len(small) == 1 else ():
+        rest, power = x.as_independent(*small, as_Add=False)
+        if power != 1 and power.as_base_exp()[0] not in small:
+            return terms
+        groups.setdefault(power, {})[label] = rest
+    return Graded(groups.items(), lambda label: label) if groups else terms

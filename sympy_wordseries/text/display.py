@@ -64,17 +64,17 @@ class Combination:
     """A sum of coefficients times labels."""
 
     def __init__(self, size: int, pairs: Callable[[], Iterable[tuple[Formula, Label]]]) -> None:
-        self.size, self._pairs = size, pairs
+        self.size, self.pairs = size, pairs
 
     def after(self, first: Label) -> Combination:
         return Combination(
-            self.size + 1, lambda: itertools.chain([(Formula(sp.S.One), first)], self._pairs())
+            self.size + 1, lambda: itertools.chain([(Formula(sp.S.One), first)], self.pairs())
         )
 
     def terms(self, typeset: bool, limit: int | None = None) -> list[str]:
         inner = limit and limit // 4
         count = self.size if limit is None else min(self.size, limit)
-        pairs = zip(tracked_if_long(range(count), "Terms"), self._pairs(), strict=False)
+        pairs = zip(tracked_if_long(range(count), "Terms"), self.pairs(), strict=False)
         return [_times(cell_terms(x, typeset, inner), label, typeset) for _, (x, label) in pairs]
 
 

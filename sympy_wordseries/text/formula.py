@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -126,10 +126,10 @@ def latex(expr: sp.Expr) -> str:
 
 
 class Formula:
-    """An expression to be shown, by increasing degree in the symbols `ascending`."""
+    """An expression to be shown, in SymPy's order of terms."""
 
-    def __init__(self, expr: Any, ascending: Collection[Any] = ()) -> None:
-        self._expr, self._ascending = expr, ascending
+    def __init__(self, expr: Any) -> None:
+        self._expr = expr
 
     @property
     def expr(self) -> Any:
@@ -149,18 +149,12 @@ class Formula:
         terms: Any = sp.Add.make_args(self.expr)
         if 1 < len(terms) <= MAX_SORTED_TERMS:
             terms = self.expr.as_ordered_terms()
-        if self._ascending:
-            terms = sorted(terms, key=self._degree)
         printer = Typesetter() if typeset else PlainPrinter({"full_prec": False})
         return [printer.doprint(term) for term in terms[:limit]]
 
     def sympy_text(self) -> str:
         """``str`` of the expression."""
         return str(self.expr)
-
-    def _degree(self, term: sp.Expr) -> Any:
-        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
-        return sum(k for base, k in powers if base in self._ascending and k.is_Rational)
 
 
 class RingFormula(Formula):

@@ -77,7 +77,7 @@ def text_latex(text: str) -> str:
 
 def sentence_latex(text: str) -> str:
     """As `text_latex`, with the spacing of prose."""
-    pieces = re.split(r"([A-Za-z0-9 .,:;()=+/\-]+)", text)
+    pieces = re.split(r"([A-Za-z0-9 .,:;'()=+/\-]+)", text)
     return "".join(rf"\text{{{x}}}" if n % 2 else text_latex(x) for n, x in enumerate(pieces) if x)
 
 

@@ -19,6 +19,7 @@ _OTHER_STEMS = {
     "lambda": ("Lambda", "kappa"),
     "Delta": ("D",),
     "r": ("rho", "R"),
+    "zeta": ("xi", "chi"),
     "rho": ("sigma", "s"),
 }
 
@@ -75,6 +76,30 @@ def nested_root_names(exprs: Sequence[Any], moving: Collection[Any]) -> dict[Any
     return dict(
         zip(fresh_names("rho", numbered(len(first)), taken), map(sp.sqrt, first), strict=True)
     )
+
+
+def root_names(
+    exprs: Sequence[Any], frequencies: Sequence[tuple[str, str, Any]], taken: Collection[Any]
+) -> tuple[dict[Any, Any], list[tuple[Any, Any]], list[Any]]:
+    """For roots of polynomials: what replaces each, the value of each name, and their equations.
+
+    A root that gives a frequency is written in that frequency.
+    """
+    roots = sorted({x for expr in exprs for x in expr.atoms(sp.CRootOf)}, key=sp.default_sort_key)
+    rule, values = dict[Any, Any](), []
+    for stem, index, value in frequencies:
+        own = list(value.atoms(sp.CRootOf))
+        is_new = len(own) == 1 and own[0] in roots and own[0] not in rule
+        if is_new and (scale := value**2 / own[0]).is_Rational and value.is_real:
+            (name,) = fresh_names(stem, [index], taken)
+            rule[own[0]] = name**2 / scale
+            values.append((name, abs(value)))
+    others = [x for x in roots if x not in rule]
+    for x, name in zip(others, fresh_names("zeta", numbered(len(others)), taken), strict=True):
+        rule[x] = sp.Symbol(name.name)
+        values.append((rule[x], x))
+    first = {x.poly: rule[x] for x in reversed(rule)}
+    return rule, values, [poly.as_expr(x).as_numer_denom()[0] for poly, x in first.items()]
 
 
 def with_coefficients(expr: Any, moving: Collection[Any], change: Callable[[Any], Any]) -> Any:

@@ -116,11 +116,18 @@ def _collected_in(exprs: Sequence[Any], free: set[Any]) -> list[Any]:
 
 
 def _with_linear_terms(exprs: Sequence[Any], free: set[Any]) -> list[Any]:
-    """Actions under any name: nothing divides by them, and each has a term of its own."""
+    """Actions under any name: nothing divides by them, and each has a term of its own.
+
+    Or else a coupling: the one symbol with powers, by which nothing divides.
+    """
     terms = [dict(_powers(term)) for expr in exprs for term in sp.Add.make_args(expr)]
     plain = {x for x in free if not is_greek(text_of(x)) and all(t.get(x, 0) >= 0 for t in terms)}
     monomials = [{x: k for x, k in term.items() if x in plain} for term in terms]
-    return sorted(plain, key=natural_key) if all({x: 1} in monomials for x in plain) else []
+    if plain and all({x: 1} in monomials for x in plain):
+        return sorted(plain, key=natural_key)
+    rising = [x for x in free if all(t.get(x, 0) >= 0 for t in terms)]
+    graded = [x for x in rising if max(t.get(x, 0) for t in terms) > 1]
+    return graded if len(graded) == 1 else []
 
 
 def factors_of(term: Any) -> tuple[Any, ...]:
@@ -299,6 +306,7 @@ def _lexical(terms: Sequence[Any], variables: Collection[Any], actions: Sequence
             families.setdefault((rank, letter), []).append(x)
     ranked = [families[key] for key in sorted(families)]
     others = sorted((x for x in bases if not x.is_Symbol), key=_factor_key)
+    moving, count = {x for x in others if x.has(*variables)}, sum(not rank for rank, _ in families)
     places = {x: n for n, x in enumerate(others)}
 
     def key(term: dict[Any, Any]) -> tuple[Any, ...]:
@@ -307,13 +315,16 @@ def _lexical(terms: Sequence[Any], variables: Collection[Any], actions: Sequence
         operators = sum(k for x, k in term.items() if not x.is_commutative)
         rising = sum(term.get(x, 0) for x in actions)
         below = [-float(term.get(x, 0)) for family in ranked for x in family]
+        waves = sum(k for x, k in term.items() if x in moving and k > 0)
         is_bare = len(term) == 1 and any(k == 1 and x in variables for x, k in term.items())
         return (
             rising,
             operators,
             not is_bare,
             [*map(sum, rows[:1])],
-            rows,
+            rows[:count],
+            waves,
+            rows[count:],
             not rest,
             rest,
             sum(below),

@@ -17,6 +17,7 @@ from .naming import (
     in_names,
     nested_root_names,
     numbered,
+    root_names,
     symbolic_radicands,
 )
 from .orders import actions_among, canonical_among, evident_order
@@ -51,9 +52,24 @@ class Presentation:
             exprs, self._definitions = with_distances(exprs, self._variables, small)
             new = set().union(*(x.free_symbols for x in exprs)) - self._symbols
             self._variables += sorted(new, key=str)
+        self._roots: list[tuple[Any, Label, Any]] = []
+        if any(x.has(sp.CRootOf) for x in exprs):
+            exprs = self._without_polynomial_roots(exprs)
         self.cells = [Series(x, self._by, self._variables) for x in exprs]
         if frequencies or symbolic_radicands(*exprs):
             self._abbreviate(frequencies)
+
+    def _without_polynomial_roots(self, exprs: Sequence[Any]) -> list[Any]:
+        moving = {*self._by, *self._variables, *actions_among(self._symbols)}
+        frequencies = self._evident_frequencies(exprs, moving)
+        rule, values, equations = root_names(exprs, frequencies, self._symbols)
+        self._roots = [(x, Label("~", r"\approx"), value.evalf(15)) for x, value in values]
+        for equation in equations:
+            (name,) = equation.free_symbols
+            alike = [x for x, y in values if abs(equation.evalf(30, {name: y})) < 1e-20]
+            index = sp.Symbol(re.sub(r"\d+$", "_j", name.name)) if len(alike) > 1 else name
+            self._roots.append((equation.xreplace({name: index}), Label("=", "="), sp.S.Zero))
+        return [x.xreplace(rule) for x in exprs]
 
     def _abbreviate(self, frequencies: Sequence[Any] | Mapping[Any, Any]) -> None:
         moving = {*self._by, *self._variables, *actions_among(self._symbols)}
@@ -92,7 +108,9 @@ class Presentation:
         return [(*_name_for(x, n, actions), linear[x]) for x, n in pairs]
 
     def where(self) -> list[Block]:
-        return clauses("where", [(x, Label("=", "="), y) for x, y in self._definitions])
+        return clauses(
+            "where", [*((x, Label("=", "="), y) for x, y in self._definitions), *self._roots]
+        )
 
     def assuming(self, relations: Sequence[Any]) -> list[Block]:
         """The relations in the same names, without those that the names make evident."""

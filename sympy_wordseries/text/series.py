@@ -38,6 +38,9 @@ class Series:
         self.expr, self._shown = expr, dict[Any, Any]()
         variables = [*variables, *actions_among(expr.free_symbols - set(variables))]
         variables += sorted(filter(_is_invariant, expr.free_symbols - set(variables)), key=str)
+        if variables and len(by) == 1 and not set(by) & set(variables):
+            divisors = {x.base for x in expr.atoms(sp.Pow) if x.exp.is_negative} - {*variables, *by}
+            variables += [x for x in divisors if x.is_Symbol and x.name == "r"]  # a distance
         self._small = list(by) if len(by) == 1 and not set(by) & set(variables) else []
         self._by = list(by)
         self._variables = variables if self._small else list(dict.fromkeys([*by, *variables]))
@@ -61,6 +64,10 @@ class Series:
         terms = opened(part, self._variables)
         if self._variables:
             terms = _as_power(with_like_terms_added(terms, self._variables), self._variables)
+        if factor != 1 and len(terms) > 1:  # a sum that every term has is written once
+            common, rest = common_factor(terms, self._variables)
+            if common.has(sp.Add):
+                factor, terms = factor * common, rest
         terms = sorted_terms(terms, self._variables)
         is_plain = not actions_among(self._variables) and not any(
             map(_is_invariant, self._variables)

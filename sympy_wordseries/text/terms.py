@@ -14,7 +14,7 @@ from ..scalars.shortening import product_of
 from ..scalars.surds import with_conjugates_joined
 from .formula import PlainPrinter, Typesetter, joined
 from .names import is_greek
-from .orders import factors_of, is_wave, natural_key, sorted_terms, text_of
+from .orders import angles_among, factors_of, is_wave, natural_key, sorted_terms, text_of
 
 _BARE = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh"}
 # Only a tie needs the text of a sum, which may be long.
@@ -93,11 +93,15 @@ class TermWriter:
         if base.is_Symbol:
             # Without known variables, the Latin letters are taken for them: omega q, but a omega q.
             rank = 0 if base in self._first else 1 + (is_greek(base.name) == bool(self._variables))
+            rank = 3 if angles_among({base}) else rank
             root = factor.is_Pow and not factor.exp.is_Integer
             return 4 if varies else 1, root, rank, natural_key(base)
         if base.is_Add:
             return 5 if varies else 2, len(base.args), _by_text(base)
-        return 6 if varies or not self._variables else 3, _is_circular(base), base.func == sp.cos
+        rank = 6 if varies or not self._variables else 3
+        if not _is_circular(base):
+            return rank, False
+        return rank, True, is_wave(base, self._angles), str(base.args[0]), base.func == sp.cos
 
     def _text(self, factor: Any) -> str:
         base, power = (

@@ -236,4 +236,4 @@ class AveragedField(CheckedSubstitution, Displayed):
             self._averaged if self._parameter else as_orders(self._form, self._normal)
         )
         named = list(zip(self._kind.result_labels(), sums, strict=True))
-        return presented(self._form, [named], assumptions=False)
+        return presented(self._form, [named], assumptions=[])

@@ -16,17 +16,17 @@ from ...scalars.calculus import substitution
 from ...scalars.numbers import rationalized
 from ...scalars.rings import canonical, exact_ring_of
 from ...storage import Call
-from ...text.display import Block, Displayed, Label, definitions
-from ...text.formula import Formula, latex
+from ...text.display import Block, Displayed, Label
+from ...text.formula import latex
 from ..arguments import VariablesLike, as_variables
 from ..kinds import Exprs, rate_label
 from ..realisations import Element
 from ..stand_ins import restored, unmasked
 from ..symbols import CheckedSubstitution
 from .action_angles import in_action_angles
+from .layout import presented
 from .manifold_graph import Graph, Series, best_to_eliminate
 from .normalisation import Normalisation
-from .regimes import assumed
 
 
 class _Form(Protocol):
@@ -277,10 +277,6 @@ class CentreManifold(CheckedSubstitution, Displayed):
         return (self.form, self.over and unmasked(self.over)), {}
 
     def _blocks(self) -> list[Block]:
-        small = self._rep.small_symbols()
-        heights = [
-            (Label(str(x), latex(x)), Formula(y, small)) for x, y in self._reduction[0].items()
-        ]
-        rates = zip(self._remaining, self._reduction[1], strict=True)
-        rows = [*heights, *((rate_label(x), Formula(f, small)) for x, f in rates)]
-        return [definitions(*rows), *assumed(self.assumptions)]
+        heights = [(Label(str(x), latex(x)), y) for x, y in self._reduction[0].items()]
+        rates = zip(map(rate_label, self._remaining), self._reduction[1], strict=True)
+        return presented(self._rep, [[*heights, *rates]], self.assumptions)

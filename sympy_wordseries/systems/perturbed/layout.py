@@ -22,7 +22,7 @@ Named = Sequence[tuple[Label, Any]]
 
 
 def presented(
-    form: Normalisation, groups: Sequence[Named], assumptions: bool = True
+    form: Normalisation, groups: Sequence[Named], assumptions: Sequence[Any] | None = None
 ) -> list[Block]:
     """Groups of named series, with one "where" line for all, and then the assumptions."""
     variables, small = form.equations.variables, form.small_symbols()
@@ -37,7 +37,11 @@ def presented(
         for group in groups
         if group
     ]
-    return [*blocks, *shown.where(), *shown.assuming(form.assumptions if assumptions else [])]
+    return [
+        *blocks,
+        *shown.where(),
+        *shown.assuming(form.assumptions if assumptions is None else assumptions),
+    ]
 
 
 def _symbols(exprs: Sequence[Any]) -> set[Any]:

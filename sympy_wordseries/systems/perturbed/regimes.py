@@ -23,11 +23,8 @@ from ...scalars.lattices import Lattice, suspected_relations
 from ...scalars.numbers import digits_of, rationalized
 from ...scalars.points import Point, candidates, nudged, unknowns_of
 from ...scalars.surds import irreducible_factors, radicands, split_at_root
-from ...text.display import Block, Label, Row, prose
-from ...text.formula import Formula
 
 SIGN_BITS = 1024
-SIGNS = {">": Label(">", ">"), "<": Label("<", "<"), "!=": Label("!=", r"\neq")}
 
 
 class Regime:
@@ -281,15 +278,6 @@ class Regime:
                 AssumptionWarning,
                 stacklevel=_depth_of_caller(),
             )
-
-
-def assumed(relations: Sequence[Any]) -> list[Block]:
-    """How a result shows its assumptions, if it has any."""
-    rows = [
-        Row(prose("and" if n else "assuming"), Formula(x.lhs), Formula(x.rhs), SIGNS[x.rel_op])
-        for n, x in enumerate(relations)
-    ]
-    return [Block(rows, len(rows), ":")] if rows else []
 
 
 def _sign_from_digits(number: Any) -> int | None:
