@@ -1,5 +1,7 @@
 """The package's exceptions and its warnings."""
 
+from collections.abc import Callable
+
 
 class WordSeriesError(ValueError):
     """Bad input. The message names the cause and the way out.
@@ -68,10 +70,10 @@ class AssumptionWarning(UserWarning):
     """
 
 
-def brief(value: object, width: int = 80) -> str:
+def brief(value: object, width: int = 80, printer: Callable[[object], str] = repr) -> str:
     """A value as an error message quotes it."""
     try:
-        text = repr(value)
+        text = printer(value)
     except ValueError:  # an integer with more digits than Python will print
         return "a number too long to print"
     return text if len(text) <= width else text[: width - 3] + "..."

@@ -7,22 +7,22 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.symbolic import Edit
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..text.parsing import as_expr
 from .kinds import OperatorExpr
-from .sites import entrywise, factors_of, is_bracket, is_symbol, site_of
+from .sites import entrywise, factors_of, is_bracket, is_symbol, quoted, site_of
 
 
 def as_positive(value: Any, name: str) -> float:
     expr = as_expr(value, name)
     if not (expr.is_number and expr.is_positive):
-        raise WordSeriesError(f"{name} must be a positive number; got {brief(value)}.")
+        raise WordSeriesError(f"{name} must be a positive number; got {quoted(value)}.")
     return float(expr)
 
 
 def as_symbol(value: Any, name: str) -> Any:
     if not (isinstance(value, sp.Symbol) and value.is_commutative):
-        raise WordSeriesError(f"{name} must be a commutative symbol; got {brief(value)}.")
+        raise WordSeriesError(f"{name} must be a commutative symbol; got {quoted(value)}.")
     return value
 
 

@@ -5,6 +5,7 @@ The operators come from the SymPy expressions that the user sees, through `matri
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -231,7 +232,9 @@ def trotter(
     for part, time, gradient in flows:
         orders = {1: _Scaled(lab.operator(parts[part]), lab.number(time))}
         if gradient != 0:
-            orders[3] = _Scaled(_DoubleBracket(*map(lab.operator, (A, B))), -lab.number(gradient))
+            orders[3] = _Scaled(
+                _DoubleBracket(*map(lab.operator, (A, B, B))), -lab.number(gradient)
+            )
         product = product.exponential(orders, -1j)
     return product.residuals(
         states.exponential({n + 1: x for n, x in lab.series(new).items()}, -1j)
@@ -245,9 +248,16 @@ def kicked(
     states = product = lab.start(top)
     series, step = lab.series(old), -1j * lab.number(h)
     size = lab.size_of(series[0])
-    for part, time, _ in flows:
-        orders = {n: x for n, x in series.items() if bool(n) == bool(part)}
-        product = product.exponential(orders, step * lab.number(time), 0 if part else size)
+    small = {n: x for n, x in series.items() if n}
+    for part, time, gradient in flows:
+        if not part:
+            product = product.exponential({0: series[0]}, step * lab.number(time), size)
+            continue
+        terms = {n: [_Scaled(x, lab.number(time))] for n, x in small.items()}
+        for n, m in itertools.product(small if gradient != 0 else (), repeat=2):
+            bracket = _DoubleBracket(series[0], small[n], small[m])
+            terms.setdefault(n + m, []).append(_Scaled(bracket, -lab.number(gradient * h**2)))
+        product = product.exponential({n: _Sum(x) for n, x in terms.items()}, step)
     return product.residuals(states.exponential(lab.series(new), step, size))
 
 
@@ -259,12 +269,20 @@ class _Scaled:
         return self.factor * (self.operator @ vectors)
 
 
-class _DoubleBracket:
-    """[B,[A,B]]."""
+class _Sum:
+    def __init__(self, operators: Sequence[Any]) -> None:
+        self.operators = operators
 
-    def __init__(self, A: Any, B: Any) -> None:
-        self.A, self.B = A, B
+    def __matmul__(self, vectors: Array) -> Any:
+        return sum(x @ vectors for x in self.operators)
+
+
+class _DoubleBracket:
+    """[C,[A,B]]."""
+
+    def __init__(self, A: Any, B: Any, C: Any) -> None:
+        self.A, self.B, self.C = A, B, C
 
     def __matmul__(self, v: Array) -> Any:
-        A, B = self.A, self.B
-        return 2 * (B @ (A @ (B @ v))) - B @ (B @ (A @ v)) - A @ (B @ (B @ v))
+        A, B, C = self.A, self.B, self.C
+        return C @ (A @ (B @ v) - B @ (A @ v)) - A @ (B @ (C @ v)) + B @ (A @ (C @ v))

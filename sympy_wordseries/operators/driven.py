@@ -17,6 +17,7 @@ from .arguments import as_symbol, edited_operator, kept_symbol
 from .blocks import Kept
 from .effective import Effective
 from .eigenbasis import Eigenbasis
+from .fourier import as_harmonics, truncated
 from .generators import STROBOSCOPIC
 from .given import require_constant
 from .grading import Grading, Problem
@@ -36,6 +37,7 @@ def floquet(
     *,
     frame: OperatorLike | None = None,
     parameter: sp.Symbol | None = None,
+    harmonics: int | None = None,
 ) -> FloquetExpansion:
     """The high-frequency expansion of a driven Hamiltonian, with hbar = 1.
 
@@ -51,6 +53,10 @@ def floquet(
         frame: A constant operator R, such as ``omega * Dagger(a) * a``. What is expanded is then
             exp(iRt) (H - R) exp(-iRt), and the propagator has exp(-iRt) in front.
         parameter: A small symbol whose powers `length` counts, in place of the factors of H.
+            Functions of operators, such as ``cos(g * (a + Dagger(a)))``, are expanded in it.
+        harmonics: How many harmonics to keep of each function that has infinitely many: a sine,
+            cosine or exponential of sines, as in ``cos(K * sin(omega * t))``, or the ``sign`` or
+            ``Abs`` of a sine.
 
     Returns:
         The effective Hamiltonian and the kick.
@@ -60,7 +66,9 @@ def floquet(
     >>> ws.floquet(A + B * sp.cos(w * t), t, length=3).hamiltonian
     A + [B,[A,B]]/(4*omega**2)
     """
-    return FloquetExpansion(H, t, length, gauge, frame=frame, parameter=parameter)
+    return FloquetExpansion(
+        H, t, length, gauge, frame=frame, parameter=parameter, harmonics=harmonics
+    )
 
 
 class FloquetExpansion(Effective):
@@ -82,6 +90,7 @@ class FloquetExpansion(Effective):
         *,
         frame: OperatorLike | None = None,
         parameter: sp.Symbol | None = None,
+        harmonics: int | None = None,
     ) -> None:
         self.H, self.t = as_operator(H, "H"), as_symbol(t, "t")
         self.length, self.gauge = (
@@ -90,16 +99,19 @@ class FloquetExpansion(Effective):
         )
         self.frame = None if frame is None else as_operator(frame, "frame")
         self.parameter = None if parameter is None else as_symbol(parameter, "parameter")
+        self.harmonics = as_harmonics(harmonics, t)
+        H = truncated(self.H, t, self.harmonics)
         R = sp.S.Zero if self.frame is None else self.frame
-        space = hermitian_space({"H": self.H, "frame": R}, t)
         require_constant(R, "frame", {"t": t, "parameter": parameter})
+        space = hermitian_space({"H": H, "frame": R}, t, parameter)
         if space.sites.symbols and not space.sites.is_matrix and self.frame is not None:
             raise WordSeriesError(
                 "A frame cannot turn non-commuting symbols. Give H as it is in that frame."
             )
         basis = Eigenbasis(R, space.reality, "frame")
-        problem = Problem(R, self.H, t, parameter, space.reality, basis, rotating=True)
-        super().__init__(problem, self.length, gauge, real_symbols(space), self._kept)
+        problem = Problem(R, H, t, parameter, space.reality, basis, rotating=True)
+        assumed = real_symbols(space) + basis.assumptions
+        super().__init__(problem, self.length, gauge, assumed, self._kept)
 
     def _kept(self, problem: Problem, operators: list[OperatorExpr]) -> tuple[Grading, Kept]:
         grading = Grading(problem, self.length, operators)
@@ -132,11 +144,15 @@ class FloquetExpansion(Effective):
         from . import checking  # loads NumPy
 
         as_typed = self.frame is None and self.parameter is None
-        old = {1: self.H} if as_typed else self._by_order(self._grading.field)
+        H, leading = self._problem.perturbation, self._leading()
+        old = {1: H} if as_typed else self._by_order(self._grading.field)
+        old |= {} if leading is None else {0: leading}
         lab, residuals = self._conjugacy(old, self._by_order(self._kicks()), 1j, values)
         if self.frame is not None and self.parameter is None and self.length:
-            rotated = old.get(1, sp.S.Zero)
-            residuals["frame"] = checking.rotation(lab, self.H, self.frame, rotated, self.t)
+            frame, rotated, basis = self.frame, old.get(1, sp.S.Zero), self._problem.basis
+            if basis is not None and not basis.keeps_quanta:  # its flow would reach every level
+                H, frame, rotated = (basis.forward(x, self.t) for x in (H, frame, rotated))
+            residuals["frame"] = checking.rotation(lab, H, frame, rotated, self.t)
         return lab.verdict(residuals)
 
     def _edited(self, edit: Edit) -> FloquetExpansion:
@@ -147,10 +163,11 @@ class FloquetExpansion(Effective):
             self.gauge,
             frame=None if self.frame is None else edited_operator(self.frame, edit, "the frame"),
             parameter=kept_symbol(self.parameter, edit, "the parameter that orders the terms"),
+            harmonics=self.harmonics,
         )
 
     def _call(self) -> Call:
-        options = {"frame": self.frame, "parameter": self.parameter}
+        options = {"frame": self.frame, "parameter": self.parameter, "harmonics": self.harmonics}
         keywords = {key: x for key, x in options.items() if x is not None}
         return (self.H, self.t, self.length, self.gauge), keywords
 

@@ -38,9 +38,11 @@ class Effective(Substitutable, StoredValue, Displayed):
         self._steps = Steps(self._grading, gauge, kept)
 
     def _leading(self) -> OperatorExpr | None:
-        """H0, in the user's basis."""
-        problem = self._problem
-        return None if problem.rotating else self._grading.write_given(problem.unperturbed)
+        """The order 0, in the user's basis."""
+        grading = self._grading
+        if not self._problem.rotating:
+            return grading.write_leading()
+        return grading.with_constant(sp.S.Zero) if grading.constant else None
 
     def _by_order(self, graded: Graded) -> dict[int, OperatorExpr]:
         return {n: self._grading.write({n: x}) for n, x in sorted(graded.items())}
@@ -114,6 +116,8 @@ class Effective(Substitutable, StoredValue, Displayed):
 
         problem, new, top = self._problem, self._orders, self._length
         reach = top * max(map(checking.degree, old.values()), default=0) + 1
+        if problem.basis is not None and not problem.basis.keeps_quanta:  # annihilators create too
+            reach = 2 * reach + 2
         operators = [*old.values(), *new.values(), *generator.values(), problem.unperturbed]
         operators += [] if problem.basis is None else [problem.perturbation]
         gaps = [] if problem.basis is not None else list(problem.perturbation)

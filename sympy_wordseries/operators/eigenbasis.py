@@ -1,7 +1,8 @@
 """The change of basis that makes H0 diagonal.
 
-It mixes the rows of a matrix, turns each spin, and mixes modes of one kind. It is a similarity, not
-a unitary map: eigenvectors are left without the square roots that would normalise them.
+It mixes the rows of a matrix, turns each spin, mixes modes of one kind, and displaces and squeezes
+bosons. It is a similarity, not a unitary map: eigenvectors are left without the square roots that
+would normalise them.
 """
 
 from __future__ import annotations
@@ -9,20 +10,22 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from functools import reduce
+from operator import methodcaller
 from typing import Any
 
 import sympy as sp
 from sympy.matrices.exceptions import MatrixError
 
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..scalars.floating import context_with
 from ..scalars.numbers import dyadic, precision_of, rationalized, to_float
 from ..scalars.rings import canonical
 from .algebra import Key, Monomial, Operator
 from .gaps import is_diagonal
 from .kinds import OperatorExpr
+from .quadratic import Bogoliubov
 from .reality import Reality
-from .sites import BOSON, FERMION, SPIN, Site, entrywise
+from .sites import BOSON, FERMION, SPIN, Site, entrywise, quoted
 from .space import Space
 from .writing import Writer
 
@@ -51,13 +54,21 @@ class Eigenbasis:
                 f"{name} has the symbol {space.sites.symbols[0]}, whose levels are unknown. Give V "
                 "as a dictionary from each gap mu to the part with [H0, V] = mu V."
             )
+        first = {key: x for key, x in element.items() if key[:4] == (0, 0, 0, 0)}
+        self._bosons = Bogoliubov(space, first, name)
+        self.assumptions = self._bosons.assumptions
         if not all(is_diagonal(space, key) for key in element):
             self._find(element)
             self.diagonal = self._diagonalised()
 
     @property
     def is_trivial(self) -> bool:
-        return self._rows is None and not self._mixed
+        return self._rows is None and not self._mixed and self.keeps_quanta
+
+    @property
+    def keeps_quanta(self) -> bool:
+        """Whether no boson is displaced or squeezed."""
+        return not self._bosons.forward
 
     def _find(self, element: Operator) -> None:
         space = self._space
@@ -135,8 +146,8 @@ class Eigenbasis:
             found = []
         if len(found) != matrix.rows:
             raise WordSeriesError(
-                f"{self._name} cannot be diagonalised in closed form: {brief(matrix.tolist())} has "
-                "eigenvalues beyond square roots. Give it in floats, or in its eigenbasis."
+                f"{self._name} cannot be diagonalised in closed form: {quoted(matrix.tolist())} "
+                "has eigenvalues beyond square roots. Give it in floats, or in its eigenbasis."
             )
         vectors = sp.Matrix.hstack(*(found[::-1] if falling else found)).applyfunc(_tidy)
         return vectors, _inverse(vectors).applyfunc(_tidy)
@@ -145,9 +156,9 @@ class Eigenbasis:
         space, element = self._changed(self._given, 1, [], None, diagonal=True)
         if not all(is_diagonal(space, key) for key in element):
             raise WordSeriesError(
-                f"{self._name} = {brief(self._given)} cannot be diagonalised by mixing rows, "
-                "turning each spin or mixing modes. Move the terms that change the quantum numbers "
-                "into the perturbation, or give it as a matrix."
+                f"{self._name} = {quoted(self._given)} cannot be diagonalised by mixing rows, "
+                "turning each spin, mixing or displacing modes, or squeezing single ones. Move the "
+                "terms that change the quantum numbers into the perturbation, or give a matrix."
             )
         return Writer(space).write((sp.S.One, element))
 
@@ -180,7 +191,10 @@ class Eigenbasis:
         images: dict[sp.Expr, sp.Expr] = {}
         for sites, similarity in self._mixed:
             images |= self._images(sites, *similarity[::direction])
-        factors = [entrywise(operator, lambda x: x.xreplace(images)) if images else operator]
+        affine = self._bosons.forward if direction > 0 else self._bosons.backward
+        for step in filter(None, (affine, images)[::direction]):
+            operator = entrywise(operator, methodcaller("xreplace", step))
+        factors = [operator]
         if self._rows is not None:
             vectors, inverse = map(sp.ImmutableMatrix, self._rows[::direction])
             factors = [inverse, *factors, vectors]

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..oscillatory.gauge import Graded
 from ..scalars.base import Ring
 from ..scalars.series.taylor import taylor_coefficients
-from .algebra import Operator
+from .algebra import Monomial, Operator
 from .eigenbasis import Eigenbasis
+from .expansions import expanded
 from .gaps import Levels
+from .hermitian import hermitian_space
 from .kinds import OperatorExpr
 from .reality import Reality
+from .sites import quoted
 from .space import Space, demoted
 from .writing import Writer
 
@@ -56,7 +59,7 @@ class Grading:
         self._diagonal = sp.S.Zero if basis is None else basis.diagonal
         self._parts: ByGap = problem.perturbation
         if basis is not None:
-            self._parts = {sp.S.Zero: self.forward(problem.perturbation)}
+            self._parts = {sp.S.Zero: self.forward(self._polynomial())}
         self._given += problem.perturbation.values() if basis is None else [problem.perturbation]
         self.space = self._space(self._parts)
         self.unperturbed = self.space.read(self._diagonal)
@@ -68,11 +71,24 @@ class Grading:
         )
         if problem.rotating and self.unperturbed:
             element = self._rotated(element)
+        self.constant: Operator = {}  # the part of the perturbation that has the order 0
         self.field = self._graded(element)
         self.levels = self._levels()
         self.writer = Writer(self.space)
         if len(self.space.numbers) > 2 and self._is_anharmonic():
             self.field = {n: self.space.algebra.in_clusters(x) for n, x in self.field.items()}
+
+    def _polynomial(self) -> OperatorExpr:
+        _, given, t, parameter, *_ = self.problem
+        polynomial = expanded(given, parameter, self.top)
+        if polynomial != given:  # only now is it known how many orders have to be Hermitian
+            hermitian_space({"H" if self.problem.rotating else "V": given}, t, parameter, self.top)
+        return polynomial
+
+    @property
+    def leading(self) -> Operator:
+        """The order 0, in the eigenbasis."""
+        return self.space.algebra.total([self.unperturbed, self.constant])
 
     def _is_anharmonic(self) -> bool:
         transitions = {self.levels.transition(key) for x in self.field.values() for key in x}
@@ -141,9 +157,13 @@ class Grading:
             self.space.algebra.total([{key: self.space.scalar(x[n]) for key, x in series.items()}])
             for n in range(self.top + 1)
         )
-        if large:
+        number = large.get(Monomial(), 0)
+        if number and not self.space.algebra.bosons_in(number):
+            self.constant = {(n, n, *Monomial()[2:]): number for n in range(self.space.sites.size)}
+        algebra = self.space.algebra
+        if large := algebra.total([large, algebra.scaled(self.constant, -1, 1)]):
             raise WordSeriesError(
-                f"The term {brief(Writer(self.space).write((sp.S.One, large)))} is not small in "
+                f"The term {quoted(Writer(self.space).write((sp.S.One, large)))} is not small in "
                 f"parameter={parameter}. Move it to the unperturbed part or the frame, or leave "
                 "the parameter out."
             )
@@ -170,8 +190,19 @@ class Grading:
         )
         return sum(others, first)
 
-    def write_given(self, operator: OperatorExpr) -> OperatorExpr:
-        """H0 in normal order, without the way through its eigenbasis."""
+    def with_constant(self, operator: OperatorExpr) -> OperatorExpr:
+        if not self.constant:
+            return operator
+        constant = self.writer.write((sp.S.One, self.constant))
+        if constant.is_Matrix and not operator.is_Matrix:
+            operator = sp.ImmutableMatrix(sp.eye(self.space.sites.size) * operator)
+        return operator + constant
+
+    def write_leading(self) -> OperatorExpr:
+        """The order 0 in normal order, without the way through the eigenbasis."""
+        return self.with_constant(self._write_given(self.problem.unperturbed))
+
+    def _write_given(self, operator: OperatorExpr) -> OperatorExpr:
         problem = self.problem
         if problem.basis is None:
             return operator

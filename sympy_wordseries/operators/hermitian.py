@@ -6,35 +6,56 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
+from ..scalars.series.taylor import taylor_coefficients
+from .algebra import Operator
+from .expansions import expanded
 from .kinds import OperatorExpr
 from .reality import Reality, barred
-from .sites import Sites
+from .sites import Sites, quoted
 from .space import Space
 from .writing import Writer
 
 
-def hermitian_space(named: Mapping[str, OperatorExpr], t: sp.Symbol | None = None) -> Space:
+def hermitian_space(
+    named: Mapping[str, OperatorExpr],
+    t: sp.Symbol | None = None,
+    parameter: sp.Symbol | None = None,
+    top: int = 2,
+) -> Space:
     """A space in which each operator is Hermitian.
 
     A symbol is complex if its conjugate occurs, unless only real symbols make them Hermitian:
-    ``Dagger`` puts a bar on every symbol without assumptions.
+    ``Dagger`` puts a bar on every symbol without assumptions. Functions of operators are compared
+    through the power `top` of the parameter, which is real.
     """
-    operators = list(named.values())
-    sites = Sites(operators)
+    sites = Sites(named.values())
+    polynomials = {name: expanded(x, parameter, top) for name, x in named.items()}
     sites.warn_of_namesakes()
     if t is not None:
         _refuse_namesake(sites, t)
-    for complex_symbols in dict.fromkeys([frozenset(barred(sites.scalars, t)), frozenset()]):
-        space = Space(operators, Reality(complex_symbols), t)
-        faults = [(name, x) for name, y in named.items() if (x := space.unhermitian_part(y))]
+    under_bars = frozenset(barred(sites.scalars, t) - {parameter})
+    for complex_symbols in dict.fromkeys([under_bars, frozenset()]):
+        space = Space([*named.values(), *polynomials.values()], Reality(complex_symbols), t)
+        parts = {name: space.unhermitian_part(x) for name, x in polynomials.items()}
+        if parameter is not None and polynomials != named:
+            parts = {name: _low_terms(space, x, parameter, top) for name, x in parts.items()}
+        faults = [(name, x) for name, x in parts.items() if x]
         if not faults:
             return space
     name, difference = faults[0]
     raise WordSeriesError(
         f"{name} is not Hermitian: it differs from its adjoint by "
-        f"{brief(Writer(space).write((sp.S.One, difference)))}. Add the missing conjugate terms."
+        f"{quoted(Writer(space).write((sp.S.One, difference)))}. Add the missing conjugate terms."
     )
+
+
+def _low_terms(space: Space, element: Operator, parameter: sp.Symbol, top: int) -> Operator:
+    return {
+        key: x
+        for key, x in element.items()
+        if any(taylor_coefficients(space.ring.to_expr(x), parameter, top, "V"))
+    }
 
 
 def _refuse_namesake(sites: Sites, t: sp.Symbol) -> None:

@@ -13,7 +13,7 @@ import sympy as sp
 from ..errors import ResonanceError, WordSeriesError, brief
 from ..settings import check_size, whole_number
 from .kinds import Cutoff, OperatorExpr, Values
-from .sites import BOSON, FERMION, Site, Sites, is_bracket, is_identity, site_of
+from .sites import BOSON, FERMION, Site, Sites, is_bracket, is_identity, quoted, site_of
 
 Array = np.ndarray[Any, Any]
 
@@ -105,7 +105,7 @@ class Basis:
         arguments = [self._entry(x).terms for x in expr.args]
         if any(len(x) != 1 or (x[0][0] != self._states).any() for x in arguments):
             raise WordSeriesError(
-                f"{brief(expr)} is a function of an operator that is not diagonal. Apply the "
+                f"{quoted(expr)} is a function of an operator that is not diagonal. Apply the "
                 "function to the matrix of its argument."
             )
         unknowns = [sp.Dummy() for _ in arguments]

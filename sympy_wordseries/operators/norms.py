@@ -65,13 +65,19 @@ def _spectral(space: Space, parts: Sequence[OperatorExpr], levels: Cutoff) -> Ca
 
 
 def _sum_of_sizes(space: Space, element: Operator) -> Any:
-    """No monomial without bosons has a norm above 1."""
+    """No monomial without bosons has a norm above 1.
+
+    Nor has its sum with its adjoint, if it moves a ladder site or a row: the two then act between
+    orthogonal states. A commutator of Hermitian parts has both, so that each counts half.
+    """
     if any(key[4] or space.algebra.bosons_in(x) for key, x in element.items()):
         raise WordSeriesError(
             "A commutator of the parts has bosons, and so no finite norm. Pass levels=n to bound "
             "the error of the parts as matrices on the lowest n levels."
         )
     real = {x: sp.Dummy(real=True) for x in space.reality.assumed if x.is_Symbol}
-    counts = Counter(map(space.ring.to_expr, element.values()))
-    total = sp.Add(*(count * abs(x.xreplace(real)) for x, count in counts.items()))
+    halves, ladders = Counter[Any](), ~space.algebra.shape.paulis
+    for (row, column, up, down, *_), x in element.items():
+        halves[space.ring.to_expr(x)] += 1 if row != column or (up ^ down) & ladders else 2
+    total = sp.Add(*(count * abs(x.xreplace(real)) / 2 for x, count in halves.items()))
     return total.xreplace({y: x for x, y in real.items()})

@@ -30,11 +30,14 @@ class PerturbedOperator(PerturbedBase):
 
     Args:
         H0: A function of the boson and fermion numbers and of each Z, or a diagonal matrix of such.
-            Or one that becomes so by mixing rows, turning each spin, or mixing modes.
+            Or one that becomes so by mixing rows, turning each spin, mixing or displacing modes, or
+            squeezing single ones.
         V: The perturbation. If H0 is a non-commuting symbol, a dictionary from each gap mu to the
             symbol V_mu with [H0, V_mu] = mu V_mu; results then come in commutators.
         t: The time, if V has sines, cosines or exponentials of multiples of it.
         parameter: A small symbol whose powers order the terms, in place of the factors of V.
+            Functions of operators, such as ``cos(g * (a + Dagger(a)))``, are expanded in it.
+        harmonics: As for `floquet`.
 
     >>> from sympy.physics.quantum import Dagger
     >>> from sympy.physics.quantum.boson import BosonOp
@@ -52,8 +55,9 @@ class PerturbedOperator(PerturbedBase):
         *,
         t: sp.Symbol | None = None,
         parameter: sp.Symbol | None = None,
+        harmonics: int | None = None,
     ) -> None:
-        super().__init__(H0, V, t, parameter)
+        super().__init__(H0, V, t, parameter, harmonics)
 
     def normal_form(
         self,
@@ -111,7 +115,7 @@ class PerturbedOperator(PerturbedBase):
         g*h*SigmaX()/sin(h) + SigmaZ()
         """
         grading, orders = self._kicked(method, h, length)
-        return grading.write_given(self.H0) + grading.write(orders)
+        return grading.write_leading() + grading.write(orders)
 
     def resonances(self, h_max: ExprLike, length: int = 1) -> Resonances:
         """The steps at which `effective_hamiltonian` may have a pole.
@@ -150,11 +154,14 @@ class PerturbedOperator(PerturbedBase):
 
         method, step, old = as_method(method), as_expr(h, "h"), self.given_orders(length)
         grading, orders = self._kicked(method, step, length)
-        new = {0: self.H0} | {n: grading.write({n: x}) for n, x in orders.items()}
+        new = {0: old[0]} | {n: grading.write({n: x}) for n, x in orders.items()}
+        basis = self.problem.basis
+        if basis is not None and not basis.keeps_quanta:  # the flow of H0 would reach every level
+            old, new = ({n: basis.forward(x, None) for n, x in y.items()} for y in (old, new))
         flows = [x._replace(part=method.parts.index(x.part)) for x in method.flows]
         gaps = list(self.V) if isinstance(self.V, dict) else []
         reach = length * max(map(checking.degree, old.values())) + 1
-        scalars = [step, *gaps, *(x.time for x in flows)]
+        scalars = [step, *gaps, *(x for flow in flows for x in flow[1:])]
         lab = checking.Laboratory([*old.values(), *new.values()], values, [], reach, scalars)
         if isinstance(self.V, dict):
             lab.impose_gaps(self.H0, self.V, length)

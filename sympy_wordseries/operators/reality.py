@@ -36,6 +36,8 @@ class Reality:
             return self.plain(scalar.args[0])
         if isinstance(scalar, _REAL_ON_REALS) or (scalar.is_Pow and scalar.exp.is_Integer):
             return scalar.func(*map(self.conjugate, scalar.args))
+        if isinstance(scalar, (sp.besselj, sp.besseli)) and scalar.order.is_Integer:
+            return scalar.func(scalar.order, self.conjugate(scalar.argument))
         if scalar.is_real:
             return scalar
         if scalar.has(sp.I) or any(map(self._is_complex, scalar.free_symbols)):

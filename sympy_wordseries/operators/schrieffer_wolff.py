@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.symbolic import Edit, edited
-from ..errors import ResonanceError, brief
+from ..errors import ResonanceError
 from ..oscillatory.gauge import GAUGES
 from ..scalars.deciding import is_zero
 from ..settings import expect, listed, one_of, whole_number
@@ -25,7 +25,7 @@ from .grading import Grading, Problem
 from .kinds import OperatorExpr, OperatorLike, Values
 from .layout import exceptions_block, operator_block
 from .quantum_numbers import as_numbers, boson_numbers, in_numbers
-from .sites import as_operator
+from .sites import as_operator, quoted
 
 Numbers = Sequence[Any] | Mapping[Any, Any] | None
 
@@ -132,8 +132,8 @@ class OperatorNormalForm(Effective):
             The Hamiltonian with these numbers put in. What is given none stays an operator.
 
         Raises:
-            ResonanceError: If the normal form does not conserve one of the numbers, or a divisor
-                vanishes at them.
+            ResonanceError: If the normal form joins these states to some with other numbers, or a
+                divisor vanishes at them.
         """
         grading = self._grading
         named = as_numbers(numbers, grading.space.sites)
@@ -142,9 +142,9 @@ class OperatorNormalForm(Effective):
             if is_zero(factor.xreplace(values)):
                 raise ResonanceError(
                     f"The divisor {factor.xreplace(self._number_names())} vanishes at the numbers "
-                    f"{brief(numbers)}. Keep the term that joins these levels, with keep=[...]."
+                    f"{quoted(numbers)}. Keep the term that joins these levels, with keep=[...]."
                 )
-        levels = in_numbers(grading, {0: grading.unperturbed, **self._steps.normal}, named)
+        levels = in_numbers(grading, {0: grading.leading, **self._steps.normal}, named)
         return levels if self._problem.basis else levels + self._problem.unperturbed
 
     def verify(self, values: Values | None = None) -> Verification:

@@ -14,6 +14,7 @@ from sympy.core.function import AppliedUndef
 
 from ..errors import WordSeriesError, brief
 from ..scalars.numbers import is_finite
+from ..text.formula import PlainPrinter
 from .kinds import OperatorExpr
 
 BOSON, FERMION, SPIN = "boson", "fermion", "spin"
@@ -43,6 +44,12 @@ def quantum() -> ModuleType:
     return sympy.physics.quantum
 
 
+def quoted(value: object) -> str:
+    """As `brief`, with the site of each spin."""
+    has_spins = isinstance(value, (sp.Basic, sp.MatrixBase, list, tuple, dict))
+    return brief(value, printer=PlainPrinter({"full_prec": False}).doprint if has_spins else repr)
+
+
 def as_operator(value: Any, name: str) -> OperatorExpr:
     """What a user gave as an operator, checked."""
     is_array = hasattr(value, "shape") and not isinstance(value, (sp.Basic, sp.MatrixBase))
@@ -61,12 +68,17 @@ def as_operator(value: Any, name: str) -> OperatorExpr:
     if not all(isinstance(x, sp.Expr) and not x.is_Matrix for x in entries(result)):
         raise WordSeriesError(
             f"{name} must be a matrix, or an expression in BosonOp, FermionOp, the Pauli operators "
-            f"or non-commuting symbols; got {brief(value)}."
+            f"or non-commuting symbols; got {quoted(value)}."
         )
     if result.is_Matrix and (not result.is_square or not result.rows):
         raise WordSeriesError(f"{name} must be a square matrix; its shape is {result.shape}.")
     if not all(map(is_finite, entries(result))):
-        raise WordSeriesError(f"{name} must be finite; got {brief(value)}.")
+        raise WordSeriesError(f"{name} must be finite; got {quoted(value)}.")
+    if found := [x for x in result.atoms(sp.Symbol) if type(x).__name__ == "Pauli"]:
+        raise WordSeriesError(
+            f"{name} has {min(map(str, found))} from sympy.physics.paulialgebra, which has no "
+            "sites. Use SigmaX, SigmaY and SigmaZ from sympy.physics.quantum.pauli."
+        )
     return entrywise(result, _with_sums_done)
 
 
@@ -142,7 +154,7 @@ def leaves(expr: Any) -> Iterator[Any]:
             yield from leaves(x)
     elif not is_identity(expr):
         raise WordSeriesError(
-            f"{brief(expr)} is a {type(expr).__name__}, which cannot be ordered. Write it as a "
+            f"{quoted(expr)} is a {type(expr).__name__}, which cannot be ordered. Write it as a "
             "matrix, or with BosonOp, FermionOp and the Pauli operators, named by their sites."
         )
 
@@ -171,10 +183,11 @@ class Sites:
         if len(sizes) > 1:
             raise WordSeriesError(f"The matrices must have one size; they have {sizes} rows.")
         if self.symbols and self.all:
+            met, *_ = self.letters[self.all[0]].values()
             raise WordSeriesError(
-                f"{self.symbols[0]} and {self.operator(self.all[0], '-')} cannot be ordered, as "
-                "their commutator is unknown. Use symbols for all operators, or for none; a "
-                "matrix may have symbols as its entries."
+                f"{self.symbols[0]} and {quoted(met)} cannot be ordered, as their commutator is "
+                "unknown. Use symbols for all operators, or for none; a matrix may have symbols as "
+                "its entries."
             )
 
     def warn_of_namesakes(self) -> None:

@@ -15,7 +15,7 @@ from flint import fmpq_mpoly
 
 from ..algebra.exponential_polynomials import pack
 from ..algebra.truncation import code_of
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..scalars.base import Ring
 from ..scalars.numbers import Scalar
 from ..scalars.rings import exact_ring_of
@@ -31,9 +31,10 @@ from .sites import (
     is_bracket,
     is_identity,
     is_symbol,
+    quoted,
     site_of,
 )
-from .waves import Waves, harmonics
+from .waves import Waves, harmonics, sines_of
 
 _SPARE = sp.Dummy("spare")  # with a symbol in the ring, floats are held as exact decimals
 _ADJOINT = {"+": "-", "-": "+"}
@@ -64,7 +65,10 @@ class Space:
         self.numbers = [number_symbol(site) for site in sites.bosons]
         amplitudes = [x for wave in waves for x in wave.values()]
         constants = [sp.I, _SPARE, *self.numbers, *self.waves.spectrum.omega]
-        self.ring = exact_ring_of([*amplitudes, *scalars, *constants], *rings)
+        sines = sines_of(sites.scalars, t)
+        self.has_sines = bool(sines)
+        phases = any(x.subs(t, 0).has(sp.cos, sp.sin) for x in sines)
+        self.ring = exact_ring_of([*amplitudes, *scalars, *constants], *rings, trigonometric=phases)
         self.i = self.ring(sp.I)
         self.bit = {site: 1 << n for n, site in enumerate(sites.two_level)}
         ladders = {*Sites(diagonal).all, *filter(sites.uses_ladders, sites.two_level)}
@@ -147,8 +151,9 @@ class Space:
             if list(base) == [Monomial()]:
                 return {Monomial(): self.ring.power(base[Monomial()], int(expr.exp))}
         raise WordSeriesError(
-            f"{brief(expr)} cannot be ordered: it is neither a polynomial in the operators nor a "
-            "rational function of boson numbers. Use its Taylor polynomial, or a matrix."
+            f"{quoted(expr)} cannot be ordered: it is neither a polynomial in the operators nor a "
+            "rational function of boson numbers. Name a small factor of its argument as "
+            "parameter=, or use its Taylor polynomial or a matrix."
         )
 
     def _product(self, factors: Sequence[Any], adjoint: bool) -> Operator:
@@ -158,8 +163,8 @@ class Space:
     def _letter(self, expr: Any) -> Operator:
         if self.t is not None and expr.has(self.t):
             raise WordSeriesError(
-                f"{brief(expr)} depends on {self.t}. Write it as a sum of constant operators, each "
-                "times a sine, cosine or exponential."
+                f"{quoted(expr)} depends on {self.t}. Write it as a sum of constant operators, "
+                "each times a sine, cosine or exponential."
             )
         return {Monomial(word=self.letters.setdefault(expr, code_of(len(self.letters)))): 1}
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.letters import Letter, as_alphabet, subscripted
 from ..algebra.symbolic import Edit, Substitutable
-from ..errors import WordSeriesError, brief
+from ..errors import WordSeriesError
 from ..scalars.numbers import ExprLike
 from ..splitting.arguments import as_method
 from ..splitting.error_bound import Bounds
@@ -27,7 +27,7 @@ from .hermitian import hermitian_space, real_symbols
 from .kinds import Cutoff, OperatorExpr, OperatorLike, Values
 from .layout import operator_block
 from .norms import norms_of
-from .sites import as_operator
+from .sites import as_operator, quoted
 from .space import Space, demoted
 from .writing import Writer
 
@@ -38,7 +38,8 @@ class SplitOperator(Substitutable, StoredValue, Displayed):
     Args:
         parts: A dictionary from letters, such as ``"A"`` and ``"B"``, to Hermitian operators:
             matrices, or expressions in ``BosonOp``, ``FermionOp`` and the Pauli operators, or in
-            non-commuting symbols.
+            non-commuting symbols. With three or more, a method that is given by its name sweeps
+            over them in this order; see ``Splitting.for_parts``.
 
     >>> A, B = sp.symbols("A B", commutative=False)
     >>> h = sp.Symbol("h")
@@ -50,7 +51,7 @@ class SplitOperator(Substitutable, StoredValue, Displayed):
         if not isinstance(parts, Mapping) or not parts:
             raise WordSeriesError(
                 "parts must be a dictionary from letters, such as 'A' and 'B', to operators; got "
-                f"{brief(parts)}."
+                f"{quoted(parts)}."
             )
         pairs = zip(as_alphabet(list(parts), "parts"), parts.values(), strict=True)
         self._parts = {letter: as_operator(x, f"parts[{letter!r}]") for letter, x in pairs}
@@ -67,11 +68,13 @@ class SplitOperator(Substitutable, StoredValue, Displayed):
         return real_symbols(self._space)
 
     def _method(self, method: Splitting | str) -> Splitting:
-        method = as_method(method)
+        by_name, method = isinstance(method, str), as_method(method)
+        if by_name and len(method.parts) == 2 < len(self._parts):
+            method = method.for_parts(list(self._parts))
         if set(method.parts) != set(self._parts):
             raise WordSeriesError(
                 f"The method has the parts {list(method.parts)}, and the system "
-                f"{list(self._parts)}. Name both alike."
+                f"{list(self._parts)}. Name both alike, as method.for_parts(names) does."
             )
         if self._space.letters:  # of non-commuting symbols, only the method can tell
             return method
@@ -191,7 +194,7 @@ class SplitOperator(Substitutable, StoredValue, Displayed):
         powers = self._bound(method, levels)
         if unknown := sp.Add(*powers.values()).free_symbols:
             raise WordSeriesError(
-                f"steps_for needs values for {brief(unknown)}. Use .subs() first."
+                f"steps_for needs values for {quoted(unknown)}. Use .subs() first."
             )
         return _fewest_steps({n: float(x) for n, x in powers.items()}, span, goal)
 

@@ -10,6 +10,8 @@ import sympy as sp
 
 from ..errors import WordSeriesError, brief
 from ..oscillatory.spectrum import Spectrum
+from ..scalars.exact import ExactRing
+from ..scalars.numbers import Scalar
 from ..scalars.seeds import TRIGONOMETRIC
 
 
@@ -36,7 +38,8 @@ def harmonics(scalar: Any, t: sp.Symbol | None) -> dict[Any, Any]:
             return _merged([(rate, up / unit / 2), (-rate, down * unit / 2)])
     raise WordSeriesError(
         f"The Hamiltonian must depend on {t} only through sines, cosines and exponentials of real "
-        f"multiples of it; got {brief(scalar)}. Truncate a Fourier series, or hold a slow "
+        f"multiples of it; got {brief(scalar)}. For a sine, cosine or exponential of a sine, or "
+        "its sign or size, pass harmonics=n. Otherwise truncate a Fourier series, or hold a slow "
         "envelope constant."
     )
 
@@ -46,6 +49,13 @@ def _merged(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     for frequency, amplitude in pairs:
         groups[frequency].append(amplitude)
     return {frequency: sp.Add(*group) for frequency, group in groups.items()}
+
+
+def sines_of(scalars: Iterable[sp.Expr], t: sp.Symbol | None) -> set[Any]:
+    """The sines and cosines of the time."""
+    if t is None:
+        return set()
+    return {x for scalar in scalars for x in scalar.atoms(*TRIGONOMETRIC[:2]) if x.has(t)}
 
 
 class Waves:
@@ -67,3 +77,25 @@ class Waves:
 
     def __contains__(self, frequency: sp.Expr) -> bool:
         return bool(frequency.is_zero) or frequency in self._keys or -frequency in self._keys
+
+
+def real_waves(ring: ExactRing, up: Scalar, down: Scalar, angle: Any) -> list[tuple[Scalar, Any]]:
+    """up exp(i angle) + down exp(-i angle), as amplitudes of a cosine and a sine.
+
+    A phase that the two carry in opposite senses joins the angle.
+    """
+    for index, phase in ring.writer.angles.items():
+        turns = _mean_power(ring, up, index)
+        if turns.is_Integer and turns == -_mean_power(ring, down, index):
+            unit = ring.generators.gens[index]
+            up, down = up * ring.power(unit, -int(turns)), down * ring.power(unit, int(turns))
+            angle += turns * phase
+    pairs = (up + down, sp.cos(angle)), ((up - down) * ring(sp.I), sp.sin(angle))
+    return [(y, wave) for x, wave in pairs if (y := ring.tidy(x))]
+
+
+def _mean_power(ring: ExactRing, x: Scalar, index: int) -> Any:
+    numerator, denominator = ring.parts(x)
+    factors = [(numerator, 1), *((f.polynomial, -k) for f, k in denominator.items())]
+    ends = (k * int(p.degrees()[index] + p.term_content().degrees()[index]) for p, k in factors)
+    return sp.Rational(sum(ends), 2)

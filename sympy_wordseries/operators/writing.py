@@ -23,6 +23,7 @@ from .algebra import Key, Operator, bits, subsets
 from .kinds import OperatorExpr, Substitution
 from .sites import quantum
 from .space import Space, demoted
+from .waves import real_waves
 
 FACTORED = 300  # terms; a longer numerator is slow to factor, and seldom has factors
 Factors = tuple[Any, ...]
@@ -65,19 +66,33 @@ class Writer:
     ) -> Iterator[tuple[tuple[int, int], Term]]:
         known: dict[Any, Any] = {}
 
-        def scalar(x: Scalar, wave: int) -> Any:
+        def scalar(x: Scalar, wave: Any) -> Any:
             name = (int(x.p), int(x.q), wave) if type(x) is fmpq else None
             if name is None or name not in known:
                 value = self._scalar(x).xreplace(numbers) if numbers else self._scalar(x)
-                known[name] = sp.Mul(value, factor, self._wave(wave))
+                known[name] = sp.Mul(value, factor, wave)
             return known[name]
 
-        for key, x in self._in_user_basis(element).items():
-            row, column, up, down, shift, wave, word, _ = key
+        for key, x, wave in self._oscillating(self._in_user_basis(element)):
+            row, column, up, down, shift, _, word, _ = key
             sign, sites = self._two_level(up, down)
             for y, bosons in self._bosons(shift, x if sign > 0 else -x, numbers):
                 operators = (*bosons, *sites, *self._symbols(word))
                 yield (row, column), (scalar(demoted(y), wave), operators)
+
+    def _oscillating(self, element: Operator) -> Iterator[tuple[Key, Scalar, Any]]:
+        """Each term with its function of time. Opposite waves join if the user wrote sines."""
+        for key, x in element.items():
+            wave = key[5]
+            y = element.get((*key[:5], -wave, *key[6:])) if wave and self.space.has_sines else None
+            if y is None or self._divisors(x) != self._divisors(y):
+                yield key, x, self._wave(wave)
+            elif wave > 0:
+                for amplitude, function in real_waves(self.ring, x, y, self._angle(wave)):
+                    yield key, amplitude, function
+
+    def _divisors(self, x: Scalar) -> set[Any]:
+        return {f for f in self.ring.parts(x)[1] if f.generator is None}
 
     def _scalar(self, x: Scalar) -> Any:
         expr = self.ring.to_expr(x)
@@ -89,7 +104,10 @@ class Writer:
     def _exponential(self, wave: int) -> Any:
         if not wave or self.space.t is None:
             return sp.S.One
-        return sp.exp(sp.I * self.space.waves.spectrum.frequency(wave) * self.space.t)
+        return sp.exp(sp.I * self._angle(wave))
+
+    def _angle(self, wave: int) -> Any:
+        return self.space.waves.spectrum.frequency(wave) * self.space.t
 
     def _in_user_basis(self, element: Operator) -> Operator:
         """Spins in Pauli operators, with XZ read as Y; symbols in the Lyndon basis."""
