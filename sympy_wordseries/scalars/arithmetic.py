@@ -23,6 +23,7 @@ from .sizes import check_power, checked_power, multiply
 
 MAX_FACTORED_DEGREE = 400  # beyond it, factoring costs more than the cancellations save
 MAX_QUOTIENT_DEGREE = 10_000
+MAX_UNREDUCED = 60  # terms of an image with roots, whose powers may be taken before reducing
 
 
 class ZeroDivisorError(ResonanceError, ZeroDivisionError):
@@ -201,6 +202,10 @@ class Arithmetic(Ring):
         degrees = polynomial.degrees()
         fractions = [i for i, x in enumerate(images) if type(x) is Quotient and degrees[i] > 0]
         numerators = [self.parts(x)[0] for x in images]
+        roots = self.generators.radicands
+        for index, (image, degree) in enumerate(zip(numerators, degrees, strict=False)):
+            if degree > 0 and len(image) > MAX_UNREDUCED and self.generators.uses(image, roots):
+                return self._by_horner(polynomial, index, images)
         for image, degree in zip(numerators, degrees, strict=False):
             if len(image) > 1 and degree > 2:
                 check_power(image, int(degree))
@@ -216,6 +221,14 @@ class Arithmetic(Ring):
                 numerators.append(Quotient(one, {}).numerator_over(factors))
                 denominator *= Quotient(one, {f: k * int(degrees[i]) for f, k in factors.items()})
         return polynomial.compose(*numerators, ctx=self.context) * denominator
+
+    def _by_horner(self, polynomial: fmpq_mpoly, index: int, images: list[Scalar]) -> Scalar:
+        """One factor at a time, so that the relations of the roots keep each product short."""
+        lowest = polynomial.subs({index: 0})
+        value = self.composed(lowest, images)
+        if rest := (polynomial - lowest) / polynomial.context().gen(index):
+            value = value + multiply(self.tidy(self.composed(rest, images)), images[index])
+        return self.tidy(value)
 
 
 def factorized(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[Any, int]]]:

@@ -15,6 +15,7 @@ from ...scalars.deciding import has_real_constants
 from ...scalars.exact import ExactRing
 from ...scalars.linear import Vector
 from ...scalars.numbers import Scalar
+from ...scalars.rationalising import without_roots_below
 from ...scalars.rings import ring_of
 from .eigenvalues import Eigenvalue, Eigenvalues
 from .regimes import Regime
@@ -172,6 +173,10 @@ class Block:
                 found.append((Q, P, ring.to_expr(ring.inverse(bracket))))
         return found
 
+    def shortened(self, rows: list[Vector]) -> list[Vector]:
+        """For the rows of a complex saddle, whose nested roots would else grow out of hand."""
+        return [[without_roots_below(self.ring, x) for x in row] for row in rows]
+
     def _planes(self, a: Scalar, b: Scalar) -> list[Vector]:
         """X and Y in turn, for each X + i Y with the eigenvalue a + i b."""
         ring, scale = self.ring, -self.ring.inverse(b)
@@ -192,11 +197,12 @@ class Block:
             size, (growing, decaying) = 1, (self.left_eigenvectors(self.matrix, x) for x in (a, -a))
         else:
             size, b = 2, ring(value.frequency)
-            growing, decaying = self._planes(a, b), self._planes(-a, b)
+            growing, decaying = (self.shortened(self._planes(x, b)) for x in (a, -a))
         brackets = [[self.poisson(x, y) for x in growing] for y in decaying]
         if len(linear.echelon(ring, brackets)) < len(growing):
             return []  # the eigenvectors of a Jordan block commute
         momenta = [linear.times(ring, x, decaying) for x in linear.inverse_matrix(ring, brackets)]
+        momenta = self.shortened(momenta) if size == 2 else momenta
         return [
             (growing[n : n + size], momenta[n : n + size]) for n in range(0, len(growing), size)
         ]

@@ -224,6 +224,8 @@ class Frame:
             raise block.jordan_block(values) or block.not_diagonalisable()
         self.motions.require_plain_tuning(variables, bool(slow.rows) or len(self.saddles) > saddles)
         inverse = linear.inverse_matrix(block.ring, list(rows.values()))
+        if any(len(x.turning) == 2 for x in self.saddles[saddles:]):
+            inverse = block.shortened(inverse)
         columns = dict(zip(rows, linear.transposed(inverse), strict=True))
         self.origin |= block.equilibrium(slow.force(columns), slow.rows.values())
         self.drifts |= slow.drifts(columns)

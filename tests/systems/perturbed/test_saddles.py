@@ -268,3 +268,10 @@ def test_a_saddle_has_a_modified_hamiltonian_and_no_resonant_step():
     force = system.modified_hamiltonian("Strang", h, 1).diff(x).subs({x: 0, h: 3})
     assert float(force) == pytest.approx(float(1.5 / mpmath.sinh(1.5)))
     assert [step.h for step in system.resonances(7)] == [2 * sp.pi]
+
+
+def test_a_complex_saddle_with_nested_roots_agrees_with_numbers():
+    H = KINETIC + TURN + a * (x**2 + y**2) / 2 + x * y + x**4
+    general = two(H, near={a: -0.3}).in_actions([I, J]).subs(a, -0.4).evalf()
+    special = two(H.subs(a, -0.4)).in_actions([I, J])
+    assert coefficients(general, I, J) == pytest.approx(coefficients(special, I, J))
