@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq_mpoly_ctx
 
+from .numbers import digits_of, precision_of, to_fmpq
 from .root_ring import coefficients_in
 from .shortening import product_of
 
+NOISY_BITS = 6
 _WAVES = (sp.sin, sp.cos)
 
 
@@ -47,16 +49,20 @@ class OwnAngles:
         self._leaves = [f(x) for x in self._angles for f in _WAVES]
 
     def __call__(self, expr: Any) -> Any:
-        return self._rewritten(expr) if self._angles and not expr.has(sp.Float) else expr
+        return self._rewritten(expr) if self._angles else expr
 
     def _rewritten(self, expr: Any) -> Any:
         if not expr.has(*_WAVES):
             return expr
         sums: dict[Any, Any] = {}
+        floats: dict[Any, list[Any]] = {}
         for term in sp.Add.make_args(expr):
+            number = term.as_coeff_Mul()[0]
             for rest, polynomial in self._split(term):
                 sums[rest] = sums.get(rest, 0) + polynomial
-        return sp.Add(*(term for rest, x in sums.items() for term in self._terms(x, rest)))
+                floats.setdefault(rest, []).extend([number] * number.is_Float)
+        terms = ((x, floats[rest]) for rest, y in sums.items() for x in self._terms(y, rest))
+        return sp.Add(*(_rounded(x, given) if given else x for x, given in terms))
 
     def _factor(self, factor: Any) -> Any:
         base, power = factor.as_base_exp()
@@ -69,8 +75,8 @@ class OwnAngles:
 
     def _split(self, term: Any) -> list[tuple[Any, Any]]:
         """As a sum of other factors, each times a polynomial in the own sines and cosines."""
-        number, product = term.as_coeff_Mul(rational=True)
-        pairs, others = [(sp.S.One, self._context.constant(fmpq(number.p, number.q)))], []
+        number, product = term.as_coeff_Mul()
+        pairs, others = [(sp.S.One, self._context.constant(to_fmpq(number)))], []
         for factor in sp.Mul.make_args(product):
             base, power = factor.as_base_exp()
             is_wave = isinstance(base, _WAVES) and power.is_Integer and power > 0
@@ -126,6 +132,14 @@ class OwnAngles:
             )
             for monomial, c in polynomial.terms()
         ]
+
+
+def _rounded(term: Any, floats: list[Any]) -> Any:
+    """With the precision of the floats that it came from, or 0 if it is only their rounding."""
+    number, rest = term.as_coeff_Mul()
+    bits = precision_of(*floats) or 53
+    is_noise = abs(number) < max(map(abs, floats)) * sp.Integer(2) ** (NOISY_BITS - bits)
+    return sp.S.Zero if is_noise else number.evalf(digits_of(bits)) * rest
 
 
 def _without_square(polynomial: Any, index: int, other: int) -> Any:

@@ -82,7 +82,7 @@ def with_distances(
     names = fresh_names("r", _indices(squares, variables), taken)
     rule = {x: r**2 for x, r in zip(squares, names, strict=True)}
     logarithms = (x for expr in exprs for x in subexpressions(expr) if isinstance(x, sp.log))
-    rule |= {x: 2 * sp.log(rule[x.args[0]].base) for x in logarithms if x.args[0] in rule}
+    rule |= {x: 2 * sp.log(rule[x.args[0]].args[0]) for x in logarithms if x.args[0] in rule}
     named = [x.xreplace(rule) for x in exprs]
     rows: list[tuple[Any, Any]]
     rows = [(r, sp.sqrt(_as_squares(x, variables))) for x, r in zip(squares, names, strict=True)]

@@ -198,3 +198,13 @@ def test_a_long_fraction_breaks_in_one_style():
     ]:
         text = breakable(rf"\frac{{{above}}}{{{below}}}")
         assert text.startswith(r"\frac{1}{2 b}") and text.endswith(ending) and "/" not in text
+
+
+def test_floats_keep_the_users_angles_and_leave_no_noise():
+    def energy(g):
+        pendulum = ws.SplitHamiltonian({"A": p**2 / 2, "B": -g * sp.cos(q)}, [q], [p])
+        return sp.expand(pendulum.modified_hamiltonian(STRANG, h, 9)).as_coefficients_dict()
+
+    rounded, exact = energy(9.81), energy(R(981, 100))
+    assert set(rounded) == set(exact)
+    assert all(abs(rounded[term] / c - 1) < 1e-12 for term, c in exact.items())
