@@ -80,7 +80,7 @@ def with_distances(
     squares.sort(key=lambda x: (sorted(map(natural_key, x.free_symbols)), sp.count_ops(x), str(x)))
     taken = set().union(*(x.free_symbols for x in exprs))
     names = fresh_names("r", _indices(squares, variables), taken)
-    rule = {x: r**2 for x, r in zip(squares, names, strict=True)}
+    rule: dict[Any, Any] = {x: r**2 for x, r in zip(squares, names, strict=True)}
     logarithms = (x for expr in exprs for x in subexpressions(expr) if isinstance(x, sp.log))
     rule |= {x: 2 * sp.log(rule[x.args[0]].args[0]) for x in logarithms if x.args[0] in rule}
     named = [x.xreplace(rule) for x in exprs]
