@@ -12,7 +12,7 @@ a, b = BosonOp("a"), BosonOp("b")
 POINT = {sp.Symbol(x, positive=True): sp.Rational(*y) for x, y in answers.QUANTUM_POINT.items()}
 
 
-def _levels(H, order, state):
+def _levels(H, order, state, compared=None):
     """`state` has the number of each mode by name; the spin has none, and is up."""
     from pymablock import block_diagonalize
     from pymablock.number_ordered_form import NumberOperator
@@ -25,13 +25,14 @@ def _levels(H, order, state):
         series, *_ = block_diagonalize(H, symbols=[g])
         terms = [series[0, 0, n] for n in range(1, order + 1)]
         exprs = [x.as_expr() for x in terms if isinstance(x, sp.Expr)]
-        return lambda: [x for x in map(level, exprs) if x]
+        return lambda: [x for x in map(level, exprs) if x][:compared]
 
     return work
 
 
 def quartic(order):
-    return _levels(Dagger(a) * a + g * (a + Dagger(a)) ** 4 / 4, order, {"a": 3})
+    H = Dagger(a) * a + g * (a + Dagger(a)) ** 4 / 4
+    return _levels(H, order, {"a": 3}, answers.QUARTIC_ORDERS)
 
 
 def rabi(order):

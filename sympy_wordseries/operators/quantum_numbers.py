@@ -80,7 +80,7 @@ def _on_state(space: Space, element: Operator, fillings: Mapping[int, Any]) -> d
     """With each n and Z of these sites evaluated, by the factor that symbolic fillings bring."""
     paulis, known = space.algebra.shape.paulis, sum(fillings)
     full, empty = (sum(n for n, x in fillings.items() if x == value) for value in (1, 0))
-    groups = defaultdict(list)
+    groups: dict[Any, list[Any]] = defaultdict(list)
     for (row, column, up, down, *rest), x in element.items():
         if (up & ~down & full | down & empty) & ~paulis:
             continue

@@ -262,3 +262,21 @@ def test_a_shaken_lattice_in_symbols_without_assumptions():
     hop = sp.exp(sp.I * size * sp.cos(frequency * time)) * cd * d
     result = ws.floquet(hop + Dagger(hop), time, 1, harmonics=2)
     assert same(result.hamiltonian, sp.besselj(0, size) * (cd * d + dd * c))
+
+
+def test_an_excited_quartic_level_follows_rayleigh_and_schroedinger():
+    # On the states ad**k |0>, which are not normalised, the position has whole entries.
+    position = sp.SparseMatrix(32, 32, lambda i, j: {1: 1, -1: j}.get(i - j, 0))
+    V, resolvent = (
+        position**4 / 4,
+        sp.diag(*(0 if k == 3 else sp.S.One / (3 - k) for k in range(32))),
+    )
+    states, energies = [sp.eye(32)[:, 3]], [3]
+    for order in range(1, 7):
+        pushed = V * states[-1]
+        energies.append(pushed[3])
+        for j in range(1, order):
+            pushed -= energies[j] * states[order - j]
+        states.append(resolvent * pushed)
+    level = ws.PerturbedOperator(ad * a, g * x**4 / 4).normal_form(6).in_numbers([3])
+    assert sp.Poly(level, g).all_coeffs()[::-1] == energies
