@@ -17,6 +17,7 @@ from ..text.display import (
     Block,
     Cell,
     Displayed,
+    Label,
     Row,
     blocks_of,
     cell_terms,
@@ -92,13 +93,27 @@ def _blocks(result: object, ascending: list[sp.Symbol]) -> Sequence[Block]:
     else:
         parts = list(result.args) if isinstance(result, sp.Eq) else [result]
     if all(map(is_expression, parts)):
-        return series_blocks(result, ascending or None)
+        first, *rest = series_blocks(result, ascending or None)
+        columns = result.cols if isinstance(result, sp.MatrixBase) else 1
+        return [_as_matrix(first, columns) if 1 < columns <= 10 else first, *rest]
     if isinstance(result, Mapping):
         rows = [Row(key_label(key), _cell(x, ascending)) for key, x in result.items()]
         return [Block(rows, len(rows))]
     if isinstance(result, sp.Eq):
         return [Block([Row(None, Formula(result.lhs), Formula(result.rhs))], 1)]
     return [formula_block(_cell(result, ascending))]
+
+
+def _as_matrix(entries: Block, columns: int) -> Block:
+    """In brackets if it fits a column of text; else it stays entry by entry."""
+    if not 0 < entries.size <= 10 * columns or any(x.value.size > 5 for x in entries.rows):
+        return entries
+    texts = [joined(cell_terms(x.value, True, None)) for x in entries.rows]
+    if sum(max(map(glyphs, texts[n::columns])) + 2 for n in range(columns)) > 1.3 * WIDE:
+        return entries
+    rows = (" & ".join(texts[n : n + columns]) for n in range(0, len(texts), columns))
+    body = r"\begin{pmatrix} " + r" \\[1ex] ".join(rows) + r" \end{pmatrix}"
+    return formula_block(Label(body, body))
 
 
 def _share_roots(exprs: Sequence[sp.Expr]) -> bool:

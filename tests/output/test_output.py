@@ -145,7 +145,7 @@ def test_an_export_is_complete_and_a_display_says_what_it_leaves_out():
 
 def test_showing_a_huge_result_converts_almost_none_of_it(monkeypatch):
     conditions = ws.order_conditions(ws.Splitting.symbolic(8), 7)
-    monkeypatch.setattr(conditions._ring, "to_expr", None)
+    monkeypatch.setattr(conditions._equations.ring, "to_expr", None)
     assert len(conditions._repr_latex_()) < 20000 and len(repr(conditions)) < 10000
 
 

@@ -101,3 +101,16 @@ def test_collections_are_shown_and_stored(value):
 def test_bad_input_is_named(expr, by, cause):
     with pytest.raises(ws.WordSeriesError, match=cause):
         ws.ordered(expr, by)
+
+
+def test_a_narrow_matrix_is_exported_as_a_matrix():
+    assert r"\begin{pmatrix} 1 + h & 0 \\[1ex] x & 2" in ws.to_latex(
+        sp.Matrix([[h + 1, 0], [x, 2]])
+    )
+    assert "(2,2)" in ws.to_latex(sp.ones(2, 2) * sp.expand((1 + h) ** 9))
+
+
+def test_brackets_are_grouped_by_the_step():
+    split = ws.SplitHamiltonian({"A": p**2 / 2, "B": q**4}, [q], [p])
+    text = str(split.modified_hamiltonian(STRANG, h, 5, evaluate=False))
+    assert text.count("h**2") == text.count("h**4") == 1

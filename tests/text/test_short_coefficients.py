@@ -208,3 +208,14 @@ def test_floats_keep_the_users_angles_and_leave_no_noise():
     rounded, exact = energy(9.81), energy(R(981, 100))
     assert set(rounded) == set(exact)
     assert all(abs(rounded[term] / c - 1) < 1e-12 for term, c in exact.items())
+
+
+def test_roots_of_a_cubic_are_named():
+    roots = sp.Poly(4 * x**3 - 28 * x**2 + 54 * x - 27).real_roots()
+    expr = sp.sqrt(roots[0]) * J1 + sp.sqrt(roots[1]) * J2 + roots[1] * roots[2] * J1**2
+    first, _, *lines = str(ws.ordered(expr)).splitlines()
+    assert first == "omega1*J1 + omega2*J2 + omega2**2*zeta*J1**2"
+    values = dict(line[7:].split(" ~ ") for line in lines if "~" in line)
+    shown = sp.sympify(first, {name: sp.Float(value) for name, value in values.items()})
+    assert abs((shown.subs({"J1": 2, "J2": 3}) - expr.subs({J1: 2, J2: 3})).n()) < 1e-12
+    assert "4*omega_j**6 - 28*omega_j**4 + 54*omega_j**2 - 27 = 0" in "".join(lines)
