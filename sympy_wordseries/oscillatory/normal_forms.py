@@ -16,8 +16,10 @@ from ..algebra.symbolic import Edit, Substitutable, edited
 from ..algebra.truncation import Level, Levels, Truncation
 from ..algebra.vectors import from_levels
 from ..errors import WordSeriesError, brief
+from ..progress import tracked, tracked_if_long
 from ..scalars.base import Ring, add_up
 from ..scalars.floating import context_with
+from ..scalars.lattices import saturated
 from ..scalars.numbers import ExprLike, Scalar
 from ..scalars.polynomials import without_collection
 from ..scalars.rings import ring_of
@@ -30,9 +32,9 @@ from .dense_words import dense_normal_form, suits_dense_words
 from .drift import Drift, inverse_series
 from .extended import ExtendedFamily
 from .fourier_modes import Modes, as_modes, modes_after
-from .gauge import GAUGES, normalise, transformed
+from .gauge import GAUGES, Graded, normalise, transformed
 from .mode_alphabet import AnglesLike
-from .spectrum import VectorsLike
+from .spectrum import Vector, VectorsLike
 from .verifying import verify_coefficients
 
 
@@ -103,6 +105,9 @@ def solve_homological(
     rate = spectrum.combinations(ring, rates)
     inverse = cache(lambda key: ring.inverse(rate(key)) if key else None)
 
+    def stays(code: str) -> bool:
+        return bool(kept and kept(code)) or not modes.rep.key(code)
+
     def reciprocal(code: str) -> Scalar | None:
         return None if kept and kept(code) else inverse(modes.rep.key(code))
 
@@ -115,9 +120,8 @@ def solve_homological(
     else:
         goal = truncation.empty() if target is None else target.rep.moved(truncation, ring)
         words = _Words(truncation, ring, reciprocal, goal, drift)
-        normal, steps = normalise(words, graded, truncation.bound, gauge)
-        unit = {0: {"": ring.rational(1)}}
-        kappa = transformed(words, truncation.concatenate, steps, unit, truncation.bound)
+        direct = None if drift or target is not None else words.linearising(graded, stays)
+        kappa, normal = (direct, {}) if direct else words.normalising(graded, gauge)
     # A word that was removed leaves no divisor in sight, though it would stay at a resonance.
     symbolic = any(x.free_symbols for x in spectrum.basis)
     divisors = (
@@ -131,7 +135,7 @@ def solve_homological(
 
     def finished(level: Level, offset: int) -> Level:
         known: dict[tuple[int, int], Scalar] = {}  # many words share a coefficient
-        for w, x in level.items():
+        for w, x in tracked_if_long(level.items(), "Coefficients"):
             if (id(x), len(w)) not in known:
                 known[id(x), len(w)] = finish(power(len(w) - offset) * lift(x))
         return {w: known[id(x), len(w)] for w, x in level.items()}
@@ -167,8 +171,28 @@ class _Words:
         target: Levels,
         drift: Drift | None,
     ) -> None:
-        self.concatenate, self.ring, self.drift = truncation.concatenate, ring, drift
+        self.truncation, self.concatenate = truncation, truncation.concatenate
+        self.ring, self.drift = ring, drift
         self.reciprocal, self.target, self.forecast = reciprocal, target, Forecast(truncation)
+
+    def normalising(self, field: Graded, gauge: str) -> tuple[Graded, Graded]:
+        """kappa and beta-hat."""
+        top, unit = self.truncation.bound, {0: {"": self.ring.rational(1)}}
+        normal, steps = normalise(self, field, top, gauge)
+        return transformed(self, self.concatenate, steps, unit, top), normal
+
+    def linearising(self, field: Graded, stays: Callable[[str], bool]) -> Graded | None:
+        """kappa, unless a word stays. No gauge is left then, and xi kappa = kappa * beta gives it.
+
+        Its coefficients are far shorter than those of the exponentials that it is the product of.
+        """
+        kappa = {0: {"": self.ring.rational(1)}}
+        for n in tracked(range(1, self.truncation.bound + 1), "Normal form"):
+            if any(map(stays, self.truncation.words(n))):
+                return None
+            parts = [self.concatenate(kappa[n - m], x) for m, x in field.items() if m <= n]
+            kappa[n] = self.homological(self.total(parts), n)[1]
+        return kappa
 
     def scaled(self, element: Level, numerator: int, denominator: int) -> Level:
         return scaled(element, self.ring.rational(numerator, denominator))
@@ -206,7 +230,7 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         kappa: The change of variables.
         beta_hat: The normal form.
         gauge: The gauge that they are in.
-        keep: The modes that counted as resonant.
+        keep: The modes that counted as resonant; by default, those that oscillate in `beta_hat`.
 
     >>> nf = ws.normal_form(ws.Modes([-1, 1], omega=2), length=2)
     >>> quasiperiodic, averaged = nf.decomposition
@@ -222,11 +246,19 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         beta_hat: Family,
         gauge: str,
         *,
-        keep: VectorsLike = (),
+        keep: VectorsLike | None = None,
     ) -> None:
         self.modes, self.beta, self.gauge = modes, beta, gauge
         self.kappa, self.beta_hat = kappa, beta_hat
-        self.keep = modes.rep.spectrum.vectors(keep, "keep")
+        # Version 0.1.0 stored no `keep`.
+        self.keep = self._modes_left if keep is None else modes.rep.spectrum.vectors(keep, "keep")
+
+    @cached_property
+    def _modes_left(self) -> list[Vector]:
+        """A basis of the modes that oscillate and are in beta-hat all the same."""
+        alphabet = self.modes.rep
+        found = {alphabet.vector(w) for x in self.beta_hat.rep.levels for w in x if alphabet.key(w)}
+        return saturated(sorted(found), len(self.modes.omega)) if found else []
 
     @cached_property
     def _inverse(self) -> Family:
@@ -302,7 +334,7 @@ class NormalForm(Substitutable, StoredValue, Displayed):
         return self.modes.letters
 
     def _call(self) -> Call:
-        keywords = {"keep": self.keep} if self.keep else {}
+        keywords = {"keep": self.keep} if self.keep or self._modes_left else {}
         return (self.modes, self.beta, self.kappa, self.beta_hat, self.gauge), keywords
 
     def _blocks(self) -> list[Block]:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from ..memory import watch_memory
+from ..progress import tracked_if_long
 from .numbers import Scalar
 from .quotient import Quotient
 from .seeds import Needs
@@ -61,7 +62,7 @@ class Ring:
     def merge(self, parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
         """Add sparse vectors, and drop the zeros."""
         tidy = self.tidy
-        return {key: y for key, x in add_up(parts).items() if (y := tidy(x))}
+        return {key: y for key, x in _entries(add_up(parts)) if (y := tidy(x))}
 
     def power(self, x: Scalar, exponent: int) -> Scalar:
         if exponent < 0:
@@ -82,11 +83,17 @@ def _top(x: Scalar) -> Scalar:
     return x.numerator if type(x) is Quotient else x
 
 
+def _entries(vector: dict[K, Scalar]) -> Iterable[tuple[K, Scalar]]:
+    """Fractions are so dear to add and to cancel that one vector of them can take minutes."""
+    has_fractions = type(next(reversed(vector.values()), None)) is Quotient
+    return tracked_if_long(vector.items(), "Sums") if has_fractions else vector.items()
+
+
 def add_up(parts: Sequence[dict[K, Scalar]]) -> dict[K, Scalar]:
     if len(parts) == 1:
         return parts[0]
     sums = dict(parts[0]) if parts else {}
     for part in parts[1:]:
-        for key, x in part.items():
+        for key, x in _entries(part):
             sums[key] = sums[key] + x if key in sums else x
     return sums

@@ -44,7 +44,14 @@ class NumberField:
         return True
 
     def inverse(self, element: fmpq_mpoly) -> fmpq_mpoly:
-        basis = self._basis(self._generators_under(element))
+        under = self._generators_under(element)
+        if under and self.degrees[top := under[-1]] == 2:
+            # The norm lies in a field of half the degree, and the matrix is far dearer than that.
+            root, images = self.context.gen(top), list(self.context.gens())
+            images[top] = root - self.relations[top].derivative(top)
+            conjugate = self.reduce(element.compose(*images))
+            return self.reduce(conjugate * self.inverse(self.reduce(element * conjugate)))
+        basis = self._basis(under)
         unit = fmpq_mat(len(basis), 1, [1] + [0] * (len(basis) - 1))
         return self._element(self._multiplication(element, basis).solve(unit).entries(), basis)
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from ..algebra.vectors import combination_of
 from ..errors import WordSeriesError
@@ -17,11 +18,15 @@ from .measured import MeasuredMethod
 from .theory.flows import decimal_places
 from .theory.method_data import MethodData
 from .theory.reordering import relations
-from .theory.verdicts import Judge, Verdict
+from .theory.verdicts import Judge, TooFewDigitsError, Verdict
+
+T = TypeVar("T")
 
 
 class MethodReport(StoredValue, Displayed):
     """What `Splitting.check` finds. `residuals` has (order, largest residual, limit) rows.
+
+    The RKN, generalized and effective orders are None if the table has too few digits to tell them.
 
     >>> report = ws.method("Yoshida 8A").check()
     >>> report.order, report.accurate_digits, report.symmetric
@@ -62,10 +67,13 @@ class MethodReport(StoredValue, Displayed):
         self.order, self.symmetric, self.cost = judge.order(), judge.is_symmetric(), data.cost
         self.reason = judge.inconsistency()
         kernel = judge if data.pre is None else Judge(data.kernel, tolerance)
-        self.effective_order = kernel.order(effective=True)
+        self._untold: list[str] = []
+        self.effective_order = self._told("effective", partial(kernel.order, effective=True))
         two_parts, numeric = data.is_drift_and_kick, not data.free_symbols
-        self.rkn_order = judge.order("rkn") if two_parts else None
-        self.generalized_order = judge.generalized_order() if two_parts else None
+        self.rkn_order = self._told("RKN", partial(judge.order, "rkn")) if two_parts else None
+        self.generalized_order = (
+            self._told("generalized", judge.generalized_order) if two_parts else None
+        )
         self.leading_error = judge.leading_error("general")
         self.error_norm = judge.error_norm("general") if numeric else None
         self.efficiency = judge.efficiency("general") if numeric else None
@@ -75,11 +83,19 @@ class MethodReport(StoredValue, Displayed):
             None if self.exact or not self.order else self._accuracy(judge.digits)
         )
 
+    def _told(self, kind: str, order: Callable[[], T]) -> T | None:
+        try:
+            return order()
+        except TooFewDigitsError:
+            self._untold.append(f"{kind} order")
+            return None
+
     @cached_property
     def hints(self) -> list[str]:
         """Other readings of the table, under which it has a higher order."""
         method, hints = self.method, list[str]()
-        if self.rkn_order is None or method.free_symbols or method.pre is not None or any(method.g):
+        is_plain = method.rep.is_drift_and_kick and method.pre is None
+        if not is_plain or method.free_symbols or any(method.g):
             return hints
         a, b = method.parts
         swapped = [
@@ -88,8 +104,9 @@ class MethodReport(StoredValue, Displayed):
             for x in zip((b, a), pair, strict=True)
         ]
         other = Judge(method.from_stages(swapped, method.parts).rep, self.tolerance)
-        if self.order < 6 and other.order() > self.order:
-            hints.append(f"With {b} before {a} in each row, the order is {other.order()}.")
+        with suppress(TooFewDigitsError):
+            if self.order < 6 and other.order() > self.order:
+                hints.append(f"With {b} before {a} in each row, the order is {other.order()}.")
         places = max(decimal_places(method.rep.entries), default=0)
         if (
             places == 3
@@ -117,7 +134,7 @@ class MethodReport(StoredValue, Displayed):
     def effective_error(self) -> float | None:
         """The error norm that the best processor would leave, if that raises the order."""
         norm = partial(self.method.error_norm, tolerance=self.tolerance, effective=True)
-        return self._measured(norm) if self.effective_order > self.order > 0 else None
+        return self._measured(norm) if (self.effective_order or 0) > self.order > 0 else None
 
     @cached_property
     def total_size(self) -> float | None:
@@ -160,6 +177,7 @@ class MethodReport(StoredValue, Displayed):
             "stable up to": self.stability_interval and f"h = {self.stability_interval:.5g}",
             "reference": self.method.reference,
         }
+        facts |= dict.fromkeys(self._untold, "too few digits to tell")
         cells: dict[str, Cell] = {name: prose(str(x)) for name, x in facts.items() if x is not None}
         error = self.leading_error if self.exact else self.leading_error.evalf(6)
         cells["leading error"] = combination_of(error)

@@ -30,8 +30,6 @@ COMMANDS = [
     "modified --length 3 --brackets",
     "modified --A (p^2+q^2)/2 --B q^3 --oscillatory --length 1",
     "modified --letters -1,1 --length 2 --step 0.7 --omega 1",
-]
-UNSCRAMBLED = [
     "modified --any-dimension --length 5 --mass matrix",
     "modified --central -k/r --length 3 --mass m",
     "conditions --stages 2 --parts 3 --commuting B,C --order 2",
@@ -50,7 +48,7 @@ def run(capsys):
     return run
 
 
-@pytest.mark.parametrize("line", COMMANDS + UNSCRAMBLED)
+@pytest.mark.parametrize("line", COMMANDS)
 def test_every_command_has_every_format(run, line):
     assert run(line)[::2] == (0, "")
     assert json.loads(run(f"{line} --format json")[1])["format"] == 1
@@ -92,6 +90,7 @@ def test_names_of_sympy_are_plain_symbols(run):
     ("line", "message"),
     [
         ("check Strong", "Did you mean 'Strang'"),
+        ("check S6 --refine 2", "too few digits"),
         ("check absent.csv", "cannot open"),
         ("conditions --stages 3 --order four", "--order takes integers"),
         ("conditions --stages 3 --order 2 --set c1=0", "the unknowns are"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,6 +36,14 @@ from .sweep import Sweep
 
 STAND_IN_DIGITS = 150  # for exact numbers whose field is too large to compute in
 HIGHEST_ORDER = 18
+# Residuals of order n, in units of the exact coefficient 1/n!:
+ANY_METHOD = 0.3  # a limit that hardly a method would exceed
+GOOD_METHOD = 1e-3  # the leading error of an optimised method can be as small
+CLEAR_GAP = 30  # how far a true error stands out from rounding errors above that
+
+
+class TooFewDigitsError(WordSeriesError):
+    """Rounding could explain some residuals, and so could a true error."""
 
 
 class Verdict(NamedTuple):
@@ -87,7 +95,37 @@ class Judge:
     def _order_up_to(self, highest: int) -> int:
         theory = self.method.theory()
         verdicts = self.judged(self._plain(theory)(range(1, highest + 1)))
-        return next((x.order - 1 for x in verdicts if not x.holds), highest)
+        ends = (x for x in verdicts if not x.holds or self._excused(x) > GOOD_METHOD)
+        return next((x.order - 1 for x in ends), highest)
+
+    def _largest(self, verdict: Verdict) -> Any:
+        sizes = map(self.size, verdict.residuals.values())
+        return max(sizes, default=0) * math.factorial(verdict.order)
+
+    def _excused(self, verdict: Verdict) -> Any:
+        """The largest residual that passes only as the rounding error of the table."""
+        by_digits = verdict.holds and verdict.limit not in (None, self.tolerance)
+        return self._largest(verdict) if by_digits else 0
+
+    def _too_few_digits(self, order: int) -> TooFewDigitsError:
+        return TooFewDigitsError(
+            f"The coefficients have too few digits ({self.digits}) to tell whether the conditions "
+            f"of order {order} hold: rounding could explain their residuals, and so could a true "
+            "error. Give more digits, or a small tolerance=."
+        )
+
+    def _require_clear_end(self, verdicts: Sequence[Verdict]) -> None:
+        """Large residuals count as rounding only if the order that fails has far larger ones.
+
+        And a symmetric method fails at an even order only through an error of a lower one.
+        """
+        *passed, failed = verdicts
+        for verdict in passed:
+            excused = self._excused(verdict)
+            if excused > GOOD_METHOD and CLEAR_GAP * excused > self._largest(failed):
+                raise self._too_few_digits(verdict.order)
+        if failed.order % 2 == 0 and passed and self._excused(passed[-1]) and self.is_symmetric():
+            raise self._too_few_digits(passed[-1].order)
 
     def size(self, x: Scalar) -> Any:
         if isinstance(self.ring, ExactRing) and not self.method.free_symbols:
@@ -110,7 +148,7 @@ class Judge:
     def _limit(self, order: int, slopes: list[float]) -> Any:
         # A tolerance as large as the exact coefficient 1/n! would pass every order from there on.
         if self.tolerance is not None and self.tolerance * math.factorial(order) < (
-            0.3 if order > 1 else 1
+            ANY_METHOD if order > 1 else 1
         ):
             return self.tolerance
         return None if self.digits is None else trusted_error(self.digits) * max(slopes)
@@ -129,15 +167,20 @@ class Judge:
 
     def _until_failure(
         self, conditions: Callable[[Sequence[int]], Conditions], first: int, last: int
-    ) -> Iterator[Verdict]:
+    ) -> list[Verdict]:
         """Orders are judged two at a time, as most methods fail at an odd one."""
+        seen = []
         while first <= last:
             upper = min(max(first | 1, 3), last)
             for verdict in self.judged(conditions(range(first, upper + 1))):
-                yield verdict
+                seen.append(verdict)
                 if not verdict.holds:
-                    return
+                    self._require_clear_end(seen)
+                    return seen
+                if self._excused(verdict) > ANY_METHOD:
+                    raise self._too_few_digits(verdict.order)
             first = upper + 1
+        return seen
 
     def verdicts(self, problem: str = "general", effective: bool = False) -> list[Verdict]:
         """One for each order up to the first that fails."""
@@ -161,7 +204,7 @@ class Judge:
             self._verdicts[problem, effective] = known + list({x.order: x for x in found}.values())
         verdicts = self._verdicts[problem, effective]
         if verdicts[-1].holds:
-            raise WordSeriesError(
+            raise TooFewDigitsError(
                 f"No condition fails through order {HIGHEST_ORDER}: the coefficients have too few "
                 "digits to tell. Give more digits, or a smaller tolerance=."
             )
