@@ -20,13 +20,20 @@ def radicands(*exprs: sp.Expr) -> list[sp.Expr]:
     return list(dict.fromkeys(x.base for x in _roots_in(*exprs)))
 
 
+def _multiplied_out(radicand: sp.Expr) -> sp.Expr:
+    """The package expands a radicand that the input may have as c**2 + (a + b)**2."""
+    is_short = all(x.exp.is_Integer and 0 < x.exp <= 4 for x in radicand.atoms(sp.Pow))
+    return sp.expand(radicand) if is_short and radicand.is_Add else radicand
+
+
 def _masked(expr: sp.Expr) -> tuple[Any, dict[Any, Any]]:
     """With a symbol for each root that has symbols, so that SymPy leaves its inside alone."""
     marks: dict[Any, Any] = {}
-    rule = {}
+    rule, spellings = {}, dict[Any, Any]()
     for x in _roots_in(expr):
         if x.free_symbols:
-            mark = marks.setdefault(x.base ** sp.Rational(1, x.exp.q), sp.Dummy())
+            base = spellings.setdefault(_multiplied_out(x.base), x.base)
+            mark = marks.setdefault(base ** sp.Rational(1, x.exp.q), sp.Dummy())
             rule[x] = mark**x.exp.p
     return expr.xreplace(rule), {mark: root for root, mark in marks.items()}
 

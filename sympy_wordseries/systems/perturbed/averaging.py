@@ -157,6 +157,16 @@ class AveragedField(CheckedSubstitution, Displayed):
             )
         return self._kind.shaped(self._averaged)
 
+    @property
+    def assumptions(self) -> list[sp.Rel]:
+        """The signs that the frequencies were taken to have, and the divisors, as SymPy relations.
+
+        >>> x, t, a, b = sp.symbols("x t a b")
+        >>> ws.average([x * sp.cos(a * t) * sp.cos(b * t)], x=[x], t=t, length=1).assumptions
+        [Ne(a - b, 0), Ne(a + b, 0)]
+        """
+        return list(self._form.assumptions)
+
     @cached_property
     def change(self) -> dict[sp.Expr, sp.Expr]:
         """Each old variable in the averaged ones and t."""
@@ -236,4 +246,5 @@ class AveragedField(CheckedSubstitution, Displayed):
             self._averaged if self._parameter else as_orders(self._form, self._normal)
         )
         named = list(zip(self._kind.result_labels(), sums, strict=True))
-        return presented(self._form, [named], assumptions=[])
+        signs = [x for x in self.assumptions if not isinstance(x, sp.Ne)]  # divisors are in sight
+        return presented(self._form, [named], signs)

@@ -56,6 +56,10 @@ class Clocks:
         self.rates |= {x: s * rate for x, s, rate in zip(angles, signs, units, strict=True)}
         return replaced
 
+    def adopt(self, settled: dict[Any, Any]) -> None:
+        """Take the rates as a regime writes them, such as u for Abs(u), so that phases cancel."""
+        self.rates |= {x: settled[x] for x in self.rates if not settled[x].has(sp.Float)}
+
     def is_slow(self, rate: Any) -> bool:
         """A number no larger than a slow one, or a rational combination of slow symbols."""
         if not self.slow:

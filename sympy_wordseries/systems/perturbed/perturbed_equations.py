@@ -73,6 +73,7 @@ class PerturbedEquations(Equations):
             masked(near, variables), "near", self.unknowns([*unperturbed, *given, *field], motions)
         )
         self.frame = Frame(motions, precision_of(*unperturbed), point, clocks)
+        clocks.adopt(self.frame.angles)
         self.at = at
         if at is not None:
             require_equilibrium(kind.vector_field(unperturbed), at)
