@@ -28,6 +28,6 @@ def test_a_symmetric_method_gets_no_odd_generalized_order():
 
 
 def test_the_logarithm_keeps_an_error_that_rounding_could_hide():
-    assert ws.method("S6").refine(3).log(5)["AAAAB"] == pytest.approx(
-        float(ws.method("S6").log(5)["AAAAB"]), rel=0.1
+    assert ws.method("S6").refine(3).logarithm(5)["AAAAB"] == pytest.approx(
+        float(ws.method("S6").logarithm(5)["AAAAB"]), rel=0.1
     )
