@@ -143,12 +143,12 @@ class AveragedField(CheckedSubstitution, Displayed):
     def _averaged(self) -> Exprs:
         return self._form.written(self._normal)
 
-    @property
+    @cached_property
     def field(self) -> sp.ImmutableMatrix:
         """The averaged field, as a column."""
         return sp.ImmutableMatrix(self._kind.given(self._kind.vector_field(self._averaged)))
 
-    @property
+    @cached_property
     def hamiltonian(self) -> sp.Expr:
         """The averaged Hamiltonian, which matters up to terms without the variables."""
         if not self._kind.is_hamiltonian:
@@ -165,7 +165,7 @@ class AveragedField(CheckedSubstitution, Displayed):
         >>> ws.average([x * sp.cos(a * t) * sp.cos(b * t)], x=[x], t=t, length=1).assumptions
         [Ne(a - b, 0), Ne(a + b, 0)]
         """
-        return list(self._form.assumptions)
+        return self._kind.given(list(self._form.assumptions))
 
     @cached_property
     def change(self) -> dict[sp.Expr, sp.Expr]:
@@ -207,7 +207,7 @@ class AveragedField(CheckedSubstitution, Displayed):
             length=self.length,
             small=self._parameter,
             old=self._given,
-            new=self._averaged,
+            new=(self.hamiltonian,) if self._kind.is_hamiltonian else tuple(self.field.flat()),
             change=tuple(self.change[x] for x in self.variables),
             inverse=tuple(self.inverse_change[x] for x in self.variables),
             time=self.t,
