@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -70,8 +69,7 @@ class Designer:
             return self._finished()
 
     def _done(self) -> bool:
-        target, spots = self.options.target, self._spots()
-        if target is None or not spots:
+        if (target := self.options.target) is None or not (spots := self._spots()):
             return False
         if not is_quadratic(self.options.objective):
             return min(self._value(x.point) for x in spots[:CRAWLERS]) <= target
@@ -91,27 +89,23 @@ class Designer:
         return [[x for x, usable in marked if usable == wanted] for wanted in (True, False)]
 
     def _rough(self, point: Array, digits: int) -> tuple[MethodData, Values]:
-        values = self.coordinates.values([sp.Float(x) for x in point])
-        return self._solution(values, digits, rounded=False)
+        """In double precision, of which `digits` are to be trusted."""
+        place = self._place([sp.Float(x) for x in point])
+        return self.specification.method.xreplace(place).with_digits(digits), place
 
-    def _solution(
-        self, values: list[sp.Expr], digits: int, rounded: bool = True
-    ) -> tuple[MethodData, Values]:
-        method, unknowns = self.specification.method, self.specification.unknowns
-        place = dict(zip(unknowns, values, strict=True))
-        if rounded:
-            return with_values(method, unknowns, values, digits), place
-        return method.xreplace(place).with_digits(digits), place
+    def _place(self, point: list[sp.Expr]) -> Values:
+        values = self.coordinates.values(point)
+        return dict(zip(self.specification.unknowns, values, strict=True))
 
-    @cached_property
-    def _known_digits(self) -> int:
-        return min(x.method.digits or math.inf for x in self.problems)  # type: ignore[return-value]
+    def _known(self, digits: int) -> int:
+        """A solution has no more digits than the decimals of the ansatz."""
+        return min(digits, *(x.method.digits or digits for x in self.problems))
 
     def _value(self, point: Array) -> float:
         if self.options.objective == "size":
             return self.model.size_at(point)
         if (key := point.tobytes()) not in self._values:
-            method, _ = self._rough(point, min(UNPOLISHED_DIGITS + 2, self._known_digits))
+            method, _ = self._rough(point, self._known(UNPOLISHED_DIGITS + 2))
             self._values[key] = value_of(self.problems[0], self.options.objective, method)
         return self._values[key]
 
@@ -175,18 +169,21 @@ class Designer:
         found = polish(design.systems, variables, start, digits, zeros)
         if found is None:
             found = polish_with_decimals(self.problems, variables, start, zeros)
-            digits = min(digits, self._known_digits)
+            digits = self._known(digits)
         if found is None:
             return None
-        values = self.coordinates.values(found)
-        return (
-            self._solution(values, digits) if admits(self.specification.unknowns, values) else None
-        )
+        place, unknowns = self._place(found), self.specification.unknowns
+        values = list(place.values())
+        if not admits(unknowns, values):
+            return None
+        return with_values(self.specification.method, unknowns, values, digits), place
 
 
 def _on_free_parameters(spots: list[Spot], options: Options) -> str:
     if not any(x.freedom for x in spots):
         return ""
+    if spots[0].value == math.inf:
+        return ", none of them with a finite objective"
     smooth = is_quadratic(options.objective)
     subject = "error norm" if smooth else "objective"
     if options.objective in ("spectral", "eigenvalue"):
