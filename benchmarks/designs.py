@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy_wordseries as ws
 
-from .__main__ import header, row, seconds
+from .__main__ import header, row
 
 ANY = 1e300  # a target that every solution meets
 
@@ -67,7 +67,7 @@ def run(job, seed, options):
         target=None if options.whole_time else job.target,
         guess=job.published if options.published else None,
     )
-    times = [seconds(time.process_time() - cpu), seconds(time.perf_counter() - wall)]
+    times = [f"{x:.1f} s" for x in (time.process_time() - cpu, time.perf_counter() - wall)]
     figures, target = ["none found", ""], "any" if job.target == ANY else f"{job.target:g}"
     if found:
         least = job.order[-1] if isinstance(job.order, tuple) else job.order

@@ -13,7 +13,7 @@ import sympy as sp
 import sympy_wordseries as ws
 from sympy_wordseries.splitting.catalogue import records
 
-from .__main__ import header, row, seconds
+from .__main__ import header, row
 
 ECCENTRICITY, PERIODS, STEPS_IN_PERIOD = 0.5, 10, (12, 24, 48)
 SIZE, PAIRS, MATRIX_STEPS = 64, 24, (0.5, 1, 2)
@@ -56,7 +56,7 @@ def matrix_errors(method):
 def groups():
     """Each of our methods with its rivals; ours of one class and cost stand together."""
     found = {}
-    for ours in (x for x in records() if "call" in x):
+    for ours in (x for x in records() if "beats" in x):
         found.setdefault(tuple(ours["beats"]), []).append(ours)
     return [(own, list(rivals)) for rivals, own in found.items()]
 
@@ -80,15 +80,16 @@ def compare():
     header("method", "Kepler", "matrices: norm", "matrices: eigenvalues")
     for own, rivals in groups():
         for method in map(ws.method, [x["name"] for x in own] + rivals):
-            row(method.name, *map(figures, [kepler_errors(method), *matrix_errors(method)]))
+            errors = [kepler_errors(method), *matrix_errors(method)]
+            row(method.name, *map(figures, errors))
 
 
 def find():
     header("method", "largest difference", "proved within", "CPU")
     for record in (x for own, _ in groups() for x in own):
         begun, listed = time.process_time(), ws.method(record["name"])
-        found = eval(record["call"], {"ws": ws})  # the package's own text
-        spent = seconds(time.process_time() - begun)
+        found = eval(record["digits_from"], {"ws": ws})  # the package's own text
+        spent = f"{time.process_time() - begun:.0f} s"
         gap = max(abs(x - y) for x, y in zip(found.a + found.b, listed.a + listed.b, strict=True))
         row(listed.name, f"{float(gap):.0e}", f"{listed.certify().distance:.0e}", spent)
 

@@ -114,6 +114,7 @@ def _conditions(add: Any) -> None:
     add("--seconds", type=float, help="with --solve: how long to search")
     add("--target", type=float, help="with --solve: stop once the objective is this small")
     add("--objective", choices=OBJECTIVES, help="with --solve: what free parameters minimise")
+    add("--epsilon", type=float, help="with --solve: measure the error on A + epsilon B")
     add("--bounds", metavar="LOW,HIGH", help="with --solve: on every entry; 0, keeps them positive")
     add(
         "--guess",

@@ -15,7 +15,7 @@ from ..splitting.conditions import OrderConditions
 from ..splitting.method import Splitting
 from . import values
 
-FLAGS = ("seconds", "target", "objective", "bounds", "guess")
+FLAGS = ("seconds", "target", "objective", "epsilon", "bounds", "guess")
 RELATIONS = {"<=": sp.Le, ">=": sp.Ge, "==": sp.Eq, "=": sp.Eq, "<": sp.Lt, ">": sp.Gt}
 
 
@@ -40,7 +40,7 @@ def _relation(text: str) -> Any:
 
 def options(arguments: Any) -> dict[str, Any]:
     """The keywords of ``solve``."""
-    plain = ("digits", "complex", "starts", "seed", "best", "seconds", "target", "objective")
+    plain = ("digits", "complex", "starts", "seed", "best", *FLAGS)
     return {name: getattr(arguments, name) for name in plain} | {
         "bounds": None if arguments.bounds is None else _bounds(arguments.bounds),
         "guess": [x for text in arguments.guess for x in _guesses(text)],

@@ -1,4 +1,4 @@
-"""Published methods, found by name."""
+"""Published methods and the package's own, found by name."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def _by_key() -> dict[str, dict[str, Any]]:
 
 
 def method(name: str) -> Splitting:
-    """A published method. Case, spaces and punctuation do not matter; `methods` has the names.
+    """A method by its name. Case, spaces and punctuation do not matter; `methods` has the names.
 
     >>> ws.method("yoshida4").b[0]
     1/(2 - 2**(1/3))

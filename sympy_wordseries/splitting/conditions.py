@@ -205,6 +205,7 @@ class OrderConditions(StoredValue, Displayed):
         guess: GuessLike | Iterable[GuessLike] | None = None,
         bounds: Range | Mapping[ExprLike, Range] | None = None,
         objective: str | Callable[[Splitting], float] | None = None,
+        epsilon: float | None = None,
         seconds: float | None = None,
         target: float | None = None,
     ) -> Solutions:
@@ -231,6 +232,7 @@ class OrderConditions(StoredValue, Displayed):
                 a dictionary of such pairs by unknowns or expressions.
             objective: A measure of `Splitting.error_norm`, ``"size"``, or a function of the
                 method. By default it is the error norm, and methods with large entries come last.
+            epsilon: Measure the error on A + epsilon B.
             seconds: Stop searching after this time. Polishing the results comes on top.
             target: Stop searching once the best solution's objective is at most this.
         """
@@ -240,6 +242,7 @@ class OrderConditions(StoredValue, Displayed):
             *(digits, bool(complex), exact, starts, seconds, target, seed, best, executor),
             as_objective(objective),
             as_guesses(guess, self.method, self.unknowns),
+            epsilon,
         )
         found = solve(bounded(self.rep, bounds), options.checked())
         methods = map(method_of, found.methods)

@@ -44,7 +44,7 @@ class Designer:
             [x.system for x in self.problems],
             [x.xreplace(coordinates.rule) for x in specification.zeros],
             coordinates.walls + [coordinates.real(x) for x in specification.walls],
-            errors_for(first, objective),
+            errors_for(first, options),
             (first.method.kernel if first.effective else first.method).flows,
             math.hypot(*map(_slack, self.problems)),
             0 if objective in ("lyndon", "omelyan", "spectral", "eigenvalue") else SIZE_POWER,
@@ -106,7 +106,7 @@ class Designer:
             return self.model.size_at(point)
         if (key := point.tobytes()) not in self._values:
             method, _ = self._rough(point, self._known(UNPOLISHED_DIGITS + 2))
-            self._values[key] = value_of(self.problems[0], self.options.objective, method)
+            self._values[key] = value_of(self.problems[0], self.options, method)
         return self._values[key]
 
     def _minima(self, spots: list[Spot]) -> list[Spot]:

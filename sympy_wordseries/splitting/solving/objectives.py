@@ -15,7 +15,7 @@ from ..theory.method_data import STRANG, MethodData
 from ..theory.requests import Problem, System
 from ..theory.verdicts import Judge
 from .graded import Matrix, error_matrix
-from .options import Objective
+from .options import Objective, Options
 
 SIZE_POWER = 2  # the error of the next order is about the leading one times the size squared
 MODERATE = 1.25  # times the size of the solution with the least such product
@@ -31,13 +31,15 @@ class Errors(NamedTuple):
     matrix: Matrix | None = None
 
 
-def errors_for(problem: Problem, objective: Objective) -> Errors:
+def errors_for(problem: Problem, options: Options) -> Errors:
     """A function is guided by the default norm."""
+    objective, epsilon = options.objective, options.epsilon
     measure = objective if isinstance(objective, str) and objective != "size" else "lyndon"
     conditions, _ = system = problem.error_system
     theory, order, matrix = conditions.theory, problem.error_order, None
-    if measure != "lyndon" or problem.effective:
-        matrix = error_terms(theory, order, measure, problem.effective) / math.factorial(order)
+    if measure != "lyndon" or problem.effective or epsilon:
+        matrix = error_terms(theory, order, measure, problem.effective, epsilon or 1)
+        matrix = matrix / math.factorial(order)
     graded = problem.graded_error_system
     if graded is None:
         return Errors(system, matrix)
@@ -52,23 +54,24 @@ def is_quadratic(objective: Objective) -> bool:
     return objective in (None, "lyndon", "omelyan")
 
 
-def value_of(problem: Problem, objective: Objective, method: MethodData) -> float:
-    """For a solution of the problem."""
+def value_of(problem: Problem, options: Options, method: MethodData) -> float:
+    """The objective, for a solution of the problem."""
+    objective, epsilon = options.objective, options.epsilon
     if callable(objective):
         return objective(method)
     if objective == "size":
         return size_of(method)
     if objective in ON_MATRICES:
         judge = Judge(method.kernel if problem.effective else method)
-        return error_size(judge, problem.problem, objective, problem.effective, None)[1]
+        return error_size(judge, problem.problem, objective, problem.effective, epsilon)[1]
     theory, order = problem.error_system[0].theory, problem.error_order
     conditions, flows = replace(problem, method=method).errors_of_order(order)
     values = [(complex(evaluate(x.time, 53)), complex(evaluate(x.gradient, 53))) for x in flows]
     found: dict[str, Any] = conditions.residuals(BatchRing(), values)
     leading = [complex(x) for word, x in found.items() if len(word) == order]
-    if objective != "omelyan" and not problem.effective:
+    if objective != "omelyan" and not problem.effective and not epsilon:
         return math.factorial(order) * float(np.linalg.norm(leading))
-    matrix = error_terms(theory, order, objective or "lyndon", problem.effective)
+    matrix = error_terms(theory, order, objective or "lyndon", problem.effective, epsilon or 1)
     return float(np.linalg.norm(matrix @ leading))
 
 

@@ -31,6 +31,7 @@ class Options(NamedTuple):
     executor: Executor | None = None
     objective: Objective = None
     guesses: Sequence[Guess] = ()
+    epsilon: float | None = None
 
     def checked(self) -> Options:
         """A number of starts is then given unless a time is."""
@@ -45,6 +46,7 @@ class Options(NamedTuple):
             starts=starts,
             seconds=checked_number(self.seconds, "seconds", "a positive number", 0),
             target=checked_number(self.target, "target", "a real number", -math.inf),
+            epsilon=checked_number(self.epsilon, "epsilon", "a positive number", 0),
             seed=whole_number(self.seed, "seed"),
             best=whole_number(self.best, "best", 1),
         )

@@ -28,6 +28,8 @@ CONTRADICTION = "None exists: the conditions contradict each other."
 
 def solve(specification: Specification, options: Options) -> Found:
     systems, method = specification.conditions, specification.method
+    if options.epsilon:
+        method.require_roles("epsilon")
     free_to_choose = specification.relations or (options.objective and specification.unknowns)
     if not any(x.sides for x in systems) and not free_to_choose:
         return Found({method: {}}, "The method meets every condition as it stands.", True)
@@ -130,7 +132,7 @@ def _ranked(specification: Specification, options: Options, places: list[Values]
     problem, objective = specification.conditions[0].problem, options.objective
     rough = [{x: approximate(value, 20, 90) for x, value in y.items()} for y in places]
     methods = [specification.method.xreplace(x).with_digits(18) for x in rough]
-    values = [float(f"{value_of(problem, objective, x):.9e}") for x in methods]
+    values = [float(f"{value_of(problem, options, x):.9e}") for x in methods]
     usable = moderate(values, list(map(size_of, methods))) if objective is None else None
     order = sorted(range(len(places)), key=lambda n: (bool(usable and not usable[n]), values[n]))
     return [places[n] for n in order]

@@ -31,6 +31,8 @@ OMELYAN_BRACKETS = {
 }
 ON_MATRICES = ("spectral", "eigenvalue")
 MATRIX_SIZE, MATRIX_SAMPLES = 64, 24
+# What shifts no eigenvalue at the leading order does so at a finite step, once it is huge.
+OFF_DIAGONAL_SHARE = 3e-4
 
 
 def error_size(
@@ -55,24 +57,26 @@ def error_size(
     return length - 1, scale * float(np.linalg.norm(error))
 
 
-def error_terms(theory: Theory, length: int, measure: str, effective: bool) -> Array:
+def error_terms(
+    theory: Theory, length: int, measure: str, effective: bool, epsilon: float
+) -> Array:
     """Takes the residuals of this length to numbers whose 2-norm is the measure.
 
     On random matrices it is the root of the mean square of the entries, or of the eigenvalues'
     shifts: a smooth stand-in for the measure.
     """
-    _, matrix = _least_error(theory, length, measure, effective, 1)
+    _, matrix = _least_error(theory, length, measure, effective, epsilon)
     if measure not in ON_MATRICES:
         return matrix * (math.factorial(length) if measure == "lyndon" else 1)
     _require_free_parts(theory, measure)
     forms, gram = theory.forms(length), np.zeros((len(matrix),) * 2)
     check_size(len(forms) * MATRIX_SIZE**2, "matrix entries")
+    shares = 1 if measure == "spectral" else np.eye(MATRIX_SIZE).clip(OFF_DIAGONAL_SHARE)
     for parts in _random_parts(len(theory.letters)):
-        vectors = np.linalg.eigh(parts.sum(axis=0))[1]
+        vectors = _eigenvectors(parts, epsilon)
         turned = {code_of(n): vectors.conj().T @ x @ vectors for n, x in enumerate(parts)}
         bracket = bracketing(turned.__getitem__, lambda x, y: x @ y - y @ x)
-        matrices = map(bracket, forms)
-        rows = np.array([x.ravel() if measure == "spectral" else x.diagonal() for x in matrices])
+        rows = np.array([(bracket(word) * shares).ravel() for word in forms])
         gram += (rows.conj() @ rows.T).real / (MATRIX_SAMPLES * MATRIX_SIZE)
     squares, axes = np.linalg.eigh(gram)
     brackets = _matrix(list(forms.values()), list(map(expander(ring_of()), forms)))
@@ -155,7 +159,7 @@ def _on_random_matrices(
         if measure == "spectral":
             size = np.linalg.norm(matrix, 2)
         else:  # the residuals hold the powers of epsilon already, and the sum does not
-            vectors = np.linalg.eigh(parts.sum(axis=0) + (epsilon - 1) * parts[1])[1]
+            vectors = _eigenvectors(parts, epsilon)
             size = np.abs((vectors.conj() * (matrix @ vectors)).sum(axis=0)).max()
         logarithms.append(math.log(size))
     return math.exp(sum(logarithms) / len(logarithms))
@@ -172,6 +176,10 @@ def _require_free_parts(theory: Theory, measure: str) -> None:
             f'The measure "{measure}" is taken on random matrices, which are no drift and kick. '
             'Leave out problem="rkn".'
         )
+
+
+def _eigenvectors(parts: Array, epsilon: float) -> Array:
+    return np.linalg.eigh(parts.sum(axis=0) + (epsilon - 1) * parts[1])[1]
 
 
 @lru_cache(maxsize=2)

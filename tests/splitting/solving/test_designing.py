@@ -123,6 +123,11 @@ def test_a_named_objective_does_best_in_its_own_measure(measure):
     assert own.error_norm(measure=measure) < default.error_norm(measure=measure)
 
 
+def test_a_small_epsilon_removes_the_error_that_is_linear_in_it():
+    (found,) = TWO.solve(epsilon=1e-4, starts=8, best=1)
+    assert abs(found.a[0] - ws.saba(2).a[0]).n() < 1e-7
+
+
 def test_a_kernel_minimises_its_effective_error():
     conditions = ws.order_conditions(Composition.symbolic(7, True), 4, effective=True)
     best = conditions.solve(starts=64, best=1)[0]
@@ -140,6 +145,7 @@ def test_a_kernel_minimises_its_effective_error():
         ({"objective": "best"}, "must be one of"),
         ({"objective": lambda m: None}, "must return a real number"),
         ({"seconds": 0}, "seconds must be a positive number"),
+        ({"epsilon": -1}, "epsilon must be a positive number"),
         ({"target": "low"}, "target must be a real number"),
         ({"guess": {"q": 1}}, "must give numbers for some of"),
         ({"guess": 3}, "guess must be a method"),
