@@ -91,15 +91,19 @@ def _exact_relations(values: Sequence[Any]) -> Lattice:
     return found
 
 
+def unproved_resonance(combination: sp.Expr) -> ResonanceError:
+    return ResonanceError(
+        f"The frequencies seem to be resonant, but {brief(combination)} = 0 could not be "
+        "proved. Write them so that the relation shows, or give their symbols assumptions."
+    )
+
+
 def _holds(combination: sp.Expr) -> bool:
     """The verdict on a sum of frequencies that is zero to many digits wherever it was tried."""
     if (verdict := is_zero(combination)) is not None:
         return verdict
     if not combination.is_number:
-        raise ResonanceError(
-            f"The frequencies seem to be resonant, but {brief(combination)} = 0 could not be "
-            "proved. Write them so that the relation shows, or give their symbols assumptions."
-        )
+        raise unproved_resonance(combination)
     warnings.warn(
         f"{brief(combination)} vanishes to 60 digits or more, and is taken to be a resonance.",
         AssumptionWarning,

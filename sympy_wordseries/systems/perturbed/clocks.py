@@ -58,7 +58,9 @@ class Clocks:
 
     def adopt(self, settled: dict[Any, Any]) -> None:
         """Take the rates as a regime writes them, such as u for Abs(u), so that phases cancel."""
-        self.rates |= {x: settled[x] for x in self.rates if not settled[x].has(sp.Float)}
+        for x, rate in self.rates.items():
+            if rate.free_symbols and rationalized(settled[x]) != rationalized(rate):
+                self.rates[x] = settled[x]
 
     def is_slow(self, rate: Any) -> bool:
         """A number no larger than a slow one, or a rational combination of slow symbols."""

@@ -8,15 +8,17 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import Application, AppliedUndef
 from sympy.utilities.iterables import connected_components
 
 from ...errors import WordSeriesError
 from ...progress import tracked_if_long
 from ...scalars import linear
 from ...scalars.linear import Vector
-from ...scalars.numbers import digits_of
+from ...scalars.numbers import digits_of, rationalized
 from ...scalars.points import Point
 from ...scalars.rings import canonical
+from ...scalars.seeds import TRIGONOMETRIC
 from ...scalars.substitution import at_values
 from ...scalars.surds import radicands
 from .clocks import Clocks
@@ -333,20 +335,29 @@ class Frame:
 
 
 def _with_evident_relations(omega: list[Any], regime: Regime) -> list[Any]:
-    """Roots can be related in one regime only. One of them is then written in the others."""
-    places = [j for j, x in enumerate(omega) if not x.has(sp.Float)]
-    values = [omega[j] for j in places]
-    compound = [x for x in radicands(*values) if x.free_symbols and not x.is_Symbol]
-    if len(values) < 2 or not (compound or any(x.has(sp.Abs) for x in values)):
+    """Roots and other functions with branches can be related in one regime only.
+
+    One frequency is then written in the others.
+    """
+    places = [j for j, x in enumerate(omega) if x.free_symbols or not x.has(sp.Float)]
+    if len(places) < 2 or not any(map(_has_branches, omega)):
         return omega
-    order = sorted(range(len(values)), key=lambda j: (-sp.count_ops(values[j]), -j))
-    relations = [[k[j] for j in order] for k in regime.relations(values)]
-    rows, pivots = sp.Matrix(relations).rref()
+    places.sort(key=lambda j: (not _has_branches(omega[j]), -sp.count_ops(omega[j]), -j))
+    rows, pivots = sp.Matrix(regime.relations([rationalized(omega[j]) for j in places])).rref()
     written = list(omega)
     for n, pivot in enumerate(pivots):
-        terms = (-rows[n, i] * values[j] for i, j in enumerate(order) if i != pivot)
-        written[places[order[pivot]]] = sp.Add(*terms)
+        own = omega[places[pivot]]
+        other = sp.Add(*(-rows[n, i] * omega[j] for i, j in enumerate(places) if i != pivot))
+        if _has_branches(own) or not (own.has(sp.Float) or other.has(sp.Float)):
+            written[places[pivot]] = other  # plain floats are left to the spectrum
     return written
+
+
+def _has_branches(rate: Any) -> bool:
+    functions = (x for x in rate.atoms(Application) if x.free_symbols)
+    return any(x.free_symbols and not x.is_Symbol for x in radicands(rate)) or any(
+        not isinstance(x, (AppliedUndef, sp.exp, *TRIGONOMETRIC)) for x in functions
+    )
 
 
 def _coupled(matrix: list[list[Any]], hamiltonian: bool) -> list[list[int]]:

@@ -19,7 +19,7 @@ from ...scalars.balls import enclosure
 from ...scalars.deciding import is_zero, sign_at
 from ...scalars.floating import evaluate
 from ...scalars.inequalities import as_relation, is_implied, without_implied
-from ...scalars.lattices import Lattice, suspected_relations
+from ...scalars.lattices import Lattice, suspected_relations, unproved_resonance
 from ...scalars.numbers import digits_of, rationalized
 from ...scalars.points import Point, candidates, nudged, unknowns_of
 from ...scalars.surds import irreducible_factors, radicands, split_at_root
@@ -228,8 +228,19 @@ class Regime:
         return [
             k
             for k in suspected_relations(values, points)
-            if self._vanishes(sp.Add(*(c * x for c, x in zip(k, values, strict=True))))
+            if self._holds(sp.Add(*(c * x for c, x in zip(k, values, strict=True))))
         ]
+
+    def _holds(self, combination: Any) -> bool:
+        """On a sum that is zero to many digits all about the point, and so must divide nothing."""
+        if self._vanishes(combination):
+            return True
+        if not (unknowns := unknowns_of(combination)):
+            return False  # no regime is involved, and the spectrum will judge it
+        signed = {x: self.sign(x) * sp.Dummy(positive=True) for x in unknowns}
+        if not is_zero(combination.xreplace(signed)):
+            raise unproved_resonance(combination)
+        return True
 
     def _vanishes(self, expr: Any) -> bool:
         """a + b sqrt(c) is zero if its norm is, and a and b have opposite signs."""

@@ -15,18 +15,32 @@ v, w = sp.symbols("v w")
     [
         (u, abs(u), [u > 0]),
         (v, sp.sqrt(v**2), [v > 0]),
+        (v, sp.cbrt(v**3), [v > 0]),
+        (0.3 * u, 0.3 * abs(u), [u > 0]),
+        (1, sp.sign(u), [u > 0]),
         (sp.sqrt(v * w), sp.sqrt(v) * sp.sqrt(w), [v > 0, w > 0]),
     ],
 )
 def test_frequencies_that_agree_in_a_regime_leave_no_time(first, second, signs):
     averaged = ws.average([x * sp.cos(first * t) * sp.cos(second * t)], [x], t, 1)
-    assert averaged.field[0] == x / 2
+    assert averaged.field[0] - x / 2 == 0
     assert averaged.assumptions == signs and "assuming" in str(averaged)
 
 
 def test_the_other_regime_is_reached_by_substitution():
     averaged = ws.average([x * sp.sin(u * t) * sp.sin(abs(u) * t)], [x], t, 1)
     assert (averaged.field[0], averaged.subs(u, -2).field[0]) == (x / 2, -x / 2)
+
+
+def test_oscillators_resonate_through_a_cube_root():
+    H = (v * (pr**2 + r**2) + 2 * sp.cbrt(v**3) * (pz**2 + z**2)) / 2 + r**2 * z
+    nf = ws.birkhoff(H, [r, z], [pr, pz], 3)
+    assert (nf.resonant_module, nf.assumptions) == ([(2, -1)], [v > 0])
+
+
+def test_a_sum_that_vanishes_throughout_the_regime_is_no_divisor():
+    with pytest.raises(ws.ResonanceError, match="could not be proved"):
+        ws.average([x * sp.cos(u * t) * sp.cos(sp.acos(sp.cos(u)) * t)], [x], t, 1)
 
 
 def miyamoto_nagai(a, b, radius, degree):
