@@ -94,6 +94,7 @@ def test_the_order_of_an_alphabet_does_not_change_a_family():
 
 
 def results():
+    """What tests/data/format1 holds. Newer classes go in the test below."""
     osc = ws.PerturbedHamiltonian((p**2 + w**2 * q**2) / 2, q**3, q=[q], p=[p])
     split = ws.SplitHamiltonian({"A": p**2 / 2, "B": sp.Function("V")(q)}, q=[q], p=[p])
     conditions = ws.order_conditions(ws.Splitting.symbolic(3, symmetric=True), 4)
@@ -105,7 +106,6 @@ def results():
         ws.Catalogue(ws.methods()[:53]),  # the catalogue only grows, at its end
         *(conditions, conditions.solve(), ws.quadrature_conditions(3), found, found[0]),
         *(split, split.field, split.modified_hamiltonian(STRANG, h, 3, evaluate=False)),
-        ws.poincare_dulac([x * y, x**2 - y], [x, y], 3).centre_manifold(),
         *(osc, osc.normal_form(2), ws.PerturbedField([y, -x], [0, x**2 * y], [x, y])),
         ws.average([x * sp.cos(t) ** 2], [x], t, 2),
         ws.Family({"ab": 1}, "ab", 2).failing_relation("algebra"),
@@ -116,6 +116,7 @@ def test_every_public_class_is_stored_whole():
     values = [*results(), ws.normal_form(MODES, 2).verify()]
     values += [STRANG.family(2, h).b_series(), ws.bch(3).in_basis("hall")]
     values += [ws.modified_hamiltonian(STRANG, h, 3), ws.ordered(1 + h * x, h)]
+    values += [ws.poincare_dulac([x * y, x**2 - y], [x, y], 3).centre_manifold()]
     X, Z = sp.Matrix([[0, 1], [1, 0]]), sp.diag(1, -1)
     perturbed = ws.PerturbedOperator(Z, x * X)
     values += [perturbed, perturbed.normal_form(2), ws.SplitOperator({"A": X, "B": Z})]

@@ -9,7 +9,7 @@ from sympy import Rational as R
 from sympy import cos, exp, sin, sqrt
 
 import sympy_wordseries as ws
-from sympy_wordseries.systems.perturbed import birkhoff as equilibria
+from sympy_wordseries.systems.perturbed import expansions
 from sympy_wordseries.systems.perturbed import normalisation as normalised
 
 q, p, x, y, z, u, v, t, a, k, J, theta, eps = sp.symbols("q p x y z u v t a k J theta epsilon")
@@ -113,8 +113,8 @@ def test_each_check_finds_its_own_fault():
 
 
 def test_the_original_hamiltonian_is_used(monkeypatch):
-    expand = equilibria.homogeneous_parts
-    monkeypatch.setattr(equilibria, "homogeneous_parts", lambda *args: expand(*args)[:-1])
+    expand = expansions.homogeneous_parts
+    monkeypatch.setattr(expansions, "homogeneous_parts", lambda *args: expand(*args)[:-1])
     nf = ws.birkhoff(p**2 / 2 - w * cos(q), [q], [p], 6)
     assert nf.verify().failures == nf.subs(w, 4).verify().failures == [("conjugacy", 6)]
 
