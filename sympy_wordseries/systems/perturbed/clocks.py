@@ -37,7 +37,7 @@ class Clocks:
         ]:
             raise WordSeriesError(
                 f"The system must depend on {time} only through sines and cosines of multiples of "
-                f"it, with real and constant frequencies; got {brief(stray[0])}. Make a slow time "
+                f"it, with constant, real frequencies; got {brief(stray[0])}. Make a slow time "
                 "a variable of its own, or truncate a Fourier series."
             )
 
