@@ -21,6 +21,8 @@ from ...scalars.surds import denested, radicands
 from .regimes import Regime
 
 MAX_EXACT_DEGREE = 3  # of a polynomial that has no roots in square roots
+# In a CRootOf. SymPy's own choice is the plain x, which `has` and `xreplace` take for a user's x.
+ROOT = sp.Symbol("x", algebraic=True)
 Matrix = Sequence[Sequence[Any]]
 
 
@@ -220,7 +222,8 @@ def _roots(coefficients: list[Any], variables: Sequence[Any], bits: int | None) 
 
 def _roots_of_cubic(cubic: sp.Poly) -> list[Any]:
     """A complex pair is written in the real root, so that its two parts show."""
-    real = list(cubic.real_roots())
+    named = cubic.replace(cubic.gen, ROOT)
+    real = [sp.CRootOf(named, n) for n in range(cubic.count_roots())]
     if len(real) == 3:
         return real
     (r,), (_, b, c, _) = real, cubic.all_coeffs()

@@ -33,6 +33,9 @@ def refined(forces: Sequence[Any], given: Point, precision: int) -> Point | None
 
 
 def _stands_for(given: Any, true: Any, precision: int) -> bool:
+    if not (given.is_real and true.is_real):
+        parts = zip(given.as_real_imag(), true.as_real_imag(), strict=True)
+        return all(_stands_for(x, y, precision) for x, y in parts)
     error, size = abs(given - true).evalf(), abs(true)
     if not given.has(sp.Float):
         return bool(error <= size * 2.0 ** (8 - precision))
@@ -44,23 +47,29 @@ def _stands_for(given: Any, true: Any, precision: int) -> bool:
 
 def nearest_equilibrium(forces: Sequence[Any], start: Point, precision: int) -> Point | None:
     """By Newton's method, in floats. None if that fails, or the point depends on parameters."""
-    if not all(x.is_number and x.is_real for x in start.values()):
+    is_complex = any(f.has(sp.I) for f in forces) or not all(x.is_real for x in start.values())
+    if not all(x.is_number and x.is_finite for x in start.values()):
         return None
     variables, precision = list(start), max(precision, DOUBLE)
     context, fixed = context_with(4 * precision), _sample(forces, variables, 19)
     exprs = [x.xreplace(fixed) for f in forces for x in (f, *map(f.diff, variables))]
     try:
         program = Program(exprs, context, {})
-        point = _newton(program, {x: evaluate(y, context.prec) for x, y in start.items()})
+        numbers = {x: evaluate(y, context.prec) for x, y in start.items()}
+        point = _newton(program, numbers, is_complex)
     except (ArithmeticError, ValueError, KeyError):  # a pole, or a function without values
         return None
     if point is None:
         return None
-    found = {x: float_of(y._mpf_, precision) if y else sp.S.Zero for x, y in point.items()}
+
+    def rounded(x: Any) -> Any:
+        return float_of(x._mpf_, precision) if x else sp.S.Zero
+
+    found = {x: rounded(y.real) + sp.I * rounded(y.imag) for x, y in point.items()}
     return found if is_at_rest(forces, found, precision) else None
 
 
-def _newton(program: Program, point: Point) -> Point | None:
+def _newton(program: Program, point: Point, is_complex: bool) -> Point | None:
     """Least squares with a trace of damping, for a family of equilibria makes it singular."""
     context, size = program.context, len(point)
     tiny, largest = context.ldexp(1, -context.prec // 2), dict.fromkeys(point, context.zero)
@@ -69,15 +78,18 @@ def _newton(program: Program, point: Point) -> Point | None:
         rows = [values[n : n + size + 1] for n in range(0, len(values), size + 1)]
         scaled = [[x / (max(map(abs, row[1:])) or 1) for x in row] for row in rows]
         slopes = context.matrix([row[1:] for row in scaled])
-        normal = slopes.T * slopes + tiny * context.eye(size)
-        steps = context.lu_solve(normal, slopes.T * context.matrix([row[0] for row in scaled]))
-        if any(context.im(x) for x in steps):
+        normal = slopes.H * slopes + tiny * context.eye(size)
+        steps = context.lu_solve(normal, slopes.H * context.matrix([row[0] for row in scaled]))
+        if not is_complex and any(context.im(x) for x in steps):
             return None
-        point = {x: y - context.re(step) for (x, y), step in zip(point.items(), steps, strict=True)}
+        point = {x: y - step for (x, y), step in zip(point.items(), steps, strict=True)}
         largest = {x: max(largest[x], abs(y)) for x, y in point.items()}
         reach = max(largest.values()) * context.sqrt(tiny) / 2**16
         if max(map(abs, steps)) <= reach:
-            return {x: y if abs(y) > reach else context.zero for x, y in point.items()}
+            return {
+                x: context.mpc(*(z if abs(z) > reach else 0 for z in (y.real, y.imag)))
+                for x, y in point.items()
+            }
     return None
 
 
