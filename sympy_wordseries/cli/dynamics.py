@@ -92,15 +92,8 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
         else [values.formula(arguments.perturbation, "--perturbation")]
     )
     variables = values.canonical_variables(parts, arguments.q, arguments.p)
-    if (arguments.degree is None) == (arguments.length is None) or (arguments.length is None) != (
-        len(parts) == 1
-    ):
-        raise WordSeriesError(
-            "With a Hamiltonian, give either a --degree, or a --perturbation and a --length."
-        )
     near = values.settings([arguments.near], "--near") if arguments.near else None
-    if arguments.degree is not None:
-        values.refuse_unused(arguments, "with --degree", "parameter", "truncate", "time")
+    if reductions.is_at_equilibrium(arguments, "a Hamiltonian"):
         at = arguments.at and values.settings([arguments.at], "--at")
         return birkhoff(
             parts[0],
@@ -112,19 +105,9 @@ def _normalised(text: str, arguments: Any, keep: list[Any]) -> SystemNormalForm:
             keep=keep,
             near=near,
         )
-    values.refuse_unused(arguments, "with --perturbation", "at")
-    parameter = (
-        None if arguments.parameter is None else values.symbol(arguments.parameter, "--parameter")
-    )
+    options = reductions.perturbation_options(arguments)
     system = PerturbedHamiltonian(
-        parts[0],
-        parts[1],
-        variables["q"],
-        variables["p"],
-        parameter=parameter,
-        truncate=arguments.truncate,
-        near=near,
-        t=_time(arguments),
+        parts[0], parts[1], variables["q"], variables["p"], near=near, **options
     )
     return system.normal_form(arguments.length, arguments.gauge, keep=keep)
 

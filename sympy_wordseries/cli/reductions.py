@@ -8,6 +8,7 @@ from ..errors import WordSeriesError, brief
 from ..systems.kinds import rate_label
 from ..systems.perturbed.birkhoff import poincare_dulac
 from ..systems.perturbed.layout import presented
+from ..systems.perturbed.perturbed_systems import PerturbedField
 from ..systems.perturbed.system_normal_form import SystemNormalForm
 from ..text.display import Label
 from ..text.formula import latex
@@ -16,25 +17,65 @@ from .results import Result
 
 
 def of_field(arguments: Any, keep: list[Any]) -> SystemNormalForm:
-    unused = ("letters", "omega", "word", "perturbation", "length", "parameter", "truncate")
-    values.refuse_unused(arguments, "with --field", *unused, "time", "q", "p", "invariants")
-    rows = [entry.partition(":") for entry in values.entries(arguments.field)]
-    if not all(colon for _, colon, _ in rows):
-        raise WordSeriesError(
-            f'--field takes each variable with its rate, as in "x: y; y: -x"; got '
-            f"{brief(arguments.field)}."
+    unused = ("letters", "omega", "word", "q", "p", "invariants")
+    values.refuse_unused(arguments, "with --field", *unused)
+    field = _given_rates(arguments.field, "--field")
+    near = values.settings([arguments.near], "--near") if arguments.near else None
+    if is_at_equilibrium(arguments, "--field"):
+        return poincare_dulac(
+            list(field.values()),
+            list(field),
+            arguments.degree,
+            at=values.settings([arguments.at], "--at") if arguments.at else None,
+            near=near,
+            gauge=arguments.gauge,
+            keep=keep,
         )
-    if arguments.degree is None:
-        raise WordSeriesError("With --field, give a --degree.")
-    return poincare_dulac(
-        [values.formula(rate, "--field") for *_, rate in rows],
-        [values.symbol(name, "--field") for name, *_ in rows],
-        arguments.degree,
-        at=values.settings([arguments.at], "--at") if arguments.at else None,
-        near=values.settings([arguments.near], "--near") if arguments.near else None,
-        gauge=arguments.gauge,
-        keep=keep,
-    )
+    small = _given_rates(arguments.perturbation, "--perturbation")
+    if strangers := [x for x in small if x not in field]:
+        raise WordSeriesError(
+            f"--perturbation has a rate of {strangers[0]}, and --field has none. Give it the rate "
+            "0 there."
+        )
+    parts = list(field.values()), [small.get(x, 0) for x in field]
+    system = PerturbedField(*parts, list(field), near=near, **perturbation_options(arguments))
+    return system.normal_form(arguments.length, arguments.gauge, keep=keep)
+
+
+def _given_rates(text: str, flag: str) -> dict[Any, Any]:
+    rows = [entry.partition(":") for entry in values.entries(text)]
+    rates = {values.symbol(x, flag): values.formula(y, flag) for x, colon, y in rows if colon}
+    if len(rates) != len(rows):
+        raise WordSeriesError(
+            f'{flag} takes each variable with its rate, once, as in "x: y; y: -x"; got '
+            f"{brief(text)}."
+        )
+    return rates
+
+
+def is_at_equilibrium(arguments: Any, given: str) -> bool:
+    """Whether the flags ask for a degree, and not for a perturbation with its length."""
+    by_degree = arguments.degree is not None
+    if any((x is None) != by_degree for x in (arguments.length, arguments.perturbation)):
+        raise WordSeriesError(
+            f"With {given}, give a --degree, or else a --perturbation and a --length."
+        )
+    if by_degree and arguments.time is not None:
+        raise WordSeriesError(
+            "--degree expands an autonomous system. With --time, give the terms that are small, "
+            "and all that depend on the time, as a --perturbation with a --length."
+        )
+    if by_degree:
+        values.refuse_unused(arguments, "with --degree", "parameter", "truncate")
+    else:
+        values.refuse_unused(arguments, "with --perturbation", "at")
+    return by_degree
+
+
+def perturbation_options(arguments: Any) -> dict[str, Any]:
+    named = {"parameter": (arguments.parameter, "--parameter"), "t": (arguments.time, "--time")}
+    symbols = {key: values.symbol(*x) for key, x in named.items() if x[0] is not None}
+    return symbols | {"truncate": arguments.truncate}
 
 
 def field_shown(form: SystemNormalForm, arguments: Any) -> Result:

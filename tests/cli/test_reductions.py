@@ -28,9 +28,19 @@ def test_the_command_line(capsys):
     assert sp.sympify(reduced["hamiltonian"]) == J + 3 * J**2 / 2
 
 
+def test_a_forced_field(capsys):
+    """Van der Pol's oscillator has the amplitude 2, and a drive off resonance leaves that so."""
+    words = ["--field", "x: y; y: -x", "--perturbation", "y: e*((1 - x^2)*y + cos(2*t))"]
+    rates = run(capsys, *words, "--time", "t", "--length", "1", "--actions")["field"]
+    assert sp.expand(sp.sympify(rates["J"]) - sp.Symbol("e") * J * (2 - J) / 2) == 0
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        (["p^2 + q^2 + q^3*cos(t)", "--degree", "3", "--time", "t"], "as a --perturbation"),
+        (["--field", "x: x", "--perturbation", "y: x", "--length", "1"], "--field has none"),
+        (["--field", "x: x; x: 1", "--degree", "2"], "once"),
         (["--field", "y; -x", "--degree", "3"], "each variable with its rate"),
         (["--field", "x: y; y: -x"], "give a --degree"),
         (["--field", "x: y; y: -x", "--degree", "3", "--invariants"], "no meaning with --field"),

@@ -147,7 +147,9 @@ def _normalised(
         except NoFrequencyError:
             raise WordSeriesError(
                 "The equilibrium is not elliptic or hyperbolic in any direction: its linear part "
-                "has no eigenvalue other than zero, so no term can be removed."
+                "has no eigenvalue other than zero, so no term oscillates, grows or decays. "
+                "Normal forms of a nilpotent linear part, as at a Bogdanov-Takens point, are "
+                "outside the theory."
             ) from None
         form = system.normal_form(length, gauge, keep=keep)
     form.rep.original = series.exprs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import random
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Protocol
@@ -26,7 +27,8 @@ from ..symbols import CheckedSubstitution
 from .action_angles import in_action_angles
 from .layout import presented
 from .manifold_graph import Graph, Series, best_to_eliminate
-from .normalisation import Normalisation
+from .normalisation import IN_REAL_VARIABLES, Normalisation
+from .steady_terms import shaken, steady
 
 
 class _Form(Protocol):
@@ -57,7 +59,7 @@ class CentreManifold(CheckedSubstitution, Displayed):
         self.form, self._rep, self._space = form, form.rep, form.rep.space
         self._frame = frame = self._space.frame
         if frame.rotors:
-            raise WordSeriesError("Only a real system has a centre manifold here. See .field.")
+            raise WordSeriesError(f"Only a real system has a centre manifold. {IN_REAL_VARIABLES}")
         places = [n for n, x in enumerate(frame.turning) if x in frame.growths]
         waves = self._space.wave_vectors.items()
         self._hyperbolic = [z for z, k in waves if any(k[n] for n in places)]
@@ -65,8 +67,10 @@ class CentreManifold(CheckedSubstitution, Displayed):
         self._neutral = [x for x in frame.oscillators if x.growth is None]
         if not self._dimension:
             raise WordSeriesError(
-                "The centre manifold is only a point: every mode grows or decays. If one is "
-                "neutral at some value of a parameter, substitute that value first."
+                "The centre manifold is only a point: every mode grows or decays, at the rates "
+                f"{brief(list(frame.growths.values()))}. If one is zero at some value of a "
+                "parameter, substitute that value first, with all its digits; or make the "
+                "parameter a variable with the rate 0, and expand about that value."
             )
         self._restricted = substitution(self._space.ring, dict.fromkeys(self._hyperbolic, 0))
         self._require_invariance()
@@ -135,24 +139,36 @@ class CentreManifold(CheckedSubstitution, Displayed):
         orders = {0: self._unshifted(system.unperturbed)} | system.perturbation.by_order(rep.length)
         rates = {n: system.kind.vector_field(x) for n, x in orders.items()}
         rates = {n: tuple(f[variables.index(x)] for x in self._remaining) for n, f in rates.items()}
+        found = self._solved(equations, rates, unknowns)
+        generator, bits = random.Random(0), self._space.ring.precision
+        others = [
+            {n: tuple(shaken(y, generator, bits) for y in x) for n, x in parts.items()}
+            for parts in (equations, rates)
+        ]
+        if others != [equations, rates]:
+            found = list(map(steady, found, self._solved(others[0], others[1], unknowns)))
+        origin = self._frame.origin
+        shift = {x: x - x0 for x, x0 in origin.items()}
+        found = [self._frame.clocks.in_time(x.xreplace(shift)) for x in found]
+        heights = {x: origin.get(x, 0) + y for x, y in zip(unknowns, found, strict=False)}
+        return heights, tuple(found[len(unknowns) :])
+
+    def _solved(
+        self, equations: dict[int, Exprs], rates: dict[int, Exprs], unknowns: list[Any]
+    ) -> list[sp.Expr]:
+        """The unknowns, and then the rates, on the manifold and measured from the equilibrium."""
+        variables, length = self._frame.variables, self._rep.length
         exprs = [x for part in (*equations.values(), *rates.values()) for x in part]
-        ring = exact_ring_of([*variables, *exprs])
+        ring, power = exact_ring_of([*variables, *exprs]), self._rep.equations.perturbation.power
 
         def series(parts: dict[int, Exprs], size: int) -> list[Series]:
             return [{n: ring(x[j]) for n, x in parts.items()} for j in range(size)]
 
-        def written(x: Series) -> sp.Expr:
-            shift, power = self._frame.origin, system.perturbation.power
-            total = sp.Add(*(power(n) * ring.writer.collected(y, variables) for n, y in x.items()))
-            return self._frame.clocks.in_time(
-                total.xreplace({y: y - y0 for y, y0 in shift.items()})
-            )
-
-        graph = Graph(ring, series(equations, len(unknowns)), unknowns, rep.length)
-        heights = zip(unknowns, map(written, graph.values), strict=True)
-        field = graph.restricted(series(rates, self._dimension), rep.length)
-        origin = self._frame.origin
-        return {x: origin.get(x, 0) + y for x, y in heights}, tuple(map(written, field))
+        graph = Graph(ring, series(equations, len(unknowns)), unknowns, length)
+        return [
+            sp.Add(*(power(n) * ring.writer.collected(y, variables) for n, y in x.items()))
+            for x in (*graph.values, *graph.restricted(series(rates, self._dimension), length))
+        ]
 
     @property
     def graph(self) -> dict[sp.Expr, sp.Expr]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import sympy as sp
 
 from ...errors import WordSeriesError, brief
 from ...scalars.deciding import is_zero
-from ...scalars.numbers import bits_of, digits_of, precision_of
+from ...scalars.numbers import digits_of, precision_of
 from ...scalars.points import Point, parameters_of
 from ...scalars.series.taylor import homogeneous_parts
 from ...settings import check_size
@@ -19,8 +20,7 @@ from ..kinds import Exprs, FieldKind
 from ..stand_ins import masked, originals
 from ..symbols import require_no_namesakes
 from .equilibria import DOUBLE, is_at_rest, no_equilibrium, refined
-
-SHAKE_BITS = 6  # the last bits of a point, which its rounding cannot exceed
+from .steady_terms import shaken, steady
 
 
 class Expansion:
@@ -40,7 +40,7 @@ class Expansion:
                 x: x0.evalf(digits_of(precision)) if precision and not x0.is_Float else x0
                 for x, x0 in point.items()
             }
-            return [_taylor_terms(x, self.centre, degree, name) for x in exprs]
+            return [_taylor_terms(x, self.centre, degree, name, precision) for x in exprs]
 
         parts = expanded(given)
         residuals = [x[lowest - 1] for x in parts]
@@ -65,37 +65,17 @@ class Expansion:
         return {x: value for x, value in as_point(given, "near", known).items() if x in left}
 
 
-def _taylor_terms(expr: Any, centre: Point, degree: int, name: str) -> list[Any]:
+def _taylor_terms(expr: Any, centre: Point, degree: int, name: str, bits: int | None) -> list[Any]:
     """By degree, without those that the rounding of the point has made, such as sin(3.14159...)."""
-    parts, moved = homogeneous_parts(expr, centre, degree, name), _shaken(centre)
+    parts, generator = homogeneous_parts(expr, centre, degree, name), random.Random(0)
+    moved = {x: shaken(x0, generator, bits) for x, x0 in centre.items()}
     if moved == centre:
         return parts
     try:
         others = homogeneous_parts(expr, moved, degree, name)
     except WordSeriesError:  # a pole may cancel only at the point itself
         return parts
-    return list(map(_steady, parts, others))
-
-
-def _shaken(point: Point) -> Point:
-    """Each float moves in its own way. A short binary one, such as 1.5, was not rounded."""
-
-    def moved(x: Any, n: int) -> Any:
-        if sp.Rational(x).p.bit_length() <= bits_of(x) // 2:
-            return x
-        return x + x * (1 + sp.Rational(n * 37 % 64, 64)) * sp.S(2) ** (SHAKE_BITS - bits_of(x))
-
-    return {
-        x: x0.xreplace({y: moved(y, n) for y in x0.atoms(sp.Float)})
-        for n, (x, x0) in enumerate(point.items())
-    }
-
-
-def _steady(part: Any, shaken: Any) -> Any:
-    """The terms that change by less than their size."""
-    own, other = (sp.expand_mul(x).as_coefficients_dict() for x in (part, shaken))
-    noise = {x for x, c in own.items() if c and abs(other.get(x, c) - c) > abs(c)}
-    return sp.Add(*(c * x for x, c in own.items() if x not in noise)) if noise else part
+    return list(map(steady, parts, others))
 
 
 def _with_conjugates(at: Any, variables: Exprs) -> Any:

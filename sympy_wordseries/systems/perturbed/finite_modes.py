@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
+import sympy as sp
+
 from ...errors import WordSeriesError
 from ...scalars.exact import ExactRing
 from ..realisations import Element
@@ -28,11 +30,28 @@ def require_finitely_many_modes(
         below = [f.polynomial for f in denominator if generators.uses(f.polynomial, moving)]
         bad += [1 / ring.to_expr(f) for f in below if len(f) > 1 or not generators.uses(f, waves)]
         if bad:
-            raise WordSeriesError(_reason(frame, bad[0]))
+            is_wave = _is_wave(frame, bad[0])
+            raise wrong_period(frame) if is_wave else WordSeriesError(_reason(frame, bad[0]))
+
+
+def wrong_period(frame: Frame) -> WordSeriesError:
+    return WordSeriesError(
+        f"The perturbation must have the period 2*pi in the angles {list(frame.motions.angles)}. "
+        "Rescale them: for a wave such as cos(k*q), take k*q as the angle"
+        + (", and p/k as its action." if frame.hamiltonian else ".")
+    )
+
+
+def _is_wave(frame: Frame, term: Any) -> bool:
+    """Whether it is exp(i k q) for an angle q and a constant k."""
+    slopes = [term.exp.diff(x) for x in frame.motions.angles] if isinstance(term, sp.exp) else []
+    return any(k.has(sp.I) and not k.has(*frame.variables, *frame.angles) for k in slopes)
 
 
 def _reason(frame: Frame, term: Any) -> str:
-    shown = frame.clocks.in_time(term)
+    # A divisor in an angle comes with the wave that made it a polynomial.
+    factors = [x for x in sp.Mul.make_args(term) if not (x.is_number or isinstance(x, sp.exp))]
+    shown = frame.clocks.in_time(sp.Mul(*factors) if factors else term)
     if drifting := [x for x in frame.variables if term.has(x) and frame.is_drifting(x)]:
         way = "Pass truncate=n or --truncate" if drifting[0] in frame.expanded else "Expand it"
         return (

@@ -118,7 +118,11 @@ class FloatSpace:
             element, size = self.algebra.total([moved]), len(self.coordinates)
 
         def converted(x: Any) -> Scalar:
-            return self._user.exact(self._way_back(x))
+            if not self.space.frame.growths:
+                return self._user.exact(self._way_back(x))
+            # Conjugate modes are rounded alike, and cancel exactly. A saddle's two are not.
+            bits = self.ring.precision - NOISE_BITS
+            return self._user.exact(self._way_back.bounded(x, x.sizes.merged(), bits)[0])
 
         return self.space.expressions(tuple(map(converted, tracked(element, "Writing"))), size)
 

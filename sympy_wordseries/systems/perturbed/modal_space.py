@@ -13,7 +13,6 @@ from typing import Any
 
 import sympy as sp
 
-from ...errors import WordSeriesError
 from ...oscillatory.drift import inverse_series
 from ...oscillatory.spectrum import Spectrum, Vector
 from ...scalars.base import Ring
@@ -26,7 +25,7 @@ from ...scalars.seeds import EXPONENTIAL
 from ...settings import check_size
 from ..kinds import Exprs, expressions
 from ..realisations import Element, Fields, Hamiltonians
-from .finite_modes import require_finitely_many_modes
+from .finite_modes import require_finitely_many_modes, wrong_period
 from .modal_drift import ModalDrift
 from .normal_modes import Frame
 from .rounding import ExactNoise, substitution_without_noise
@@ -210,7 +209,9 @@ class ModalSpace:
                 self.algebra.along(element, tuple(self.coordinates.values())),
                 len(self.coordinates),
             )
-        converted = tuple(map(substitution(self.ring, self.modal_coordinates), element))
+        # Conjugate modes are rounded alike, and cancel exactly. A saddle's two are not.
+        way_back = substitution_without_noise if self.frame.growths else substitution
+        converted = tuple(map(way_back(self.ring, self.modal_coordinates), element))
         return self.expressions(converted, size)
 
     @cached_property
@@ -286,10 +287,7 @@ class ModalSpace:
 
     def _whole(self, mode: Sequence[Any]) -> Vector:
         if any(k.denominator != 1 for k in mode):
-            raise WordSeriesError(
-                "The perturbation must have the period 2*pi in the angles "
-                f"{list(self.frame.motions.angles)}. Rescale them."
-            )
+            raise wrong_period(self.frame)
         return tuple(map(int, mode))
 
 

@@ -229,7 +229,8 @@ class Frame:
         if any(len(x.turning) == 2 for x in self.saddles[saddles:]):
             inverse = block.shortened(inverse)
         columns = dict(zip(rows, linear.transposed(inverse), strict=True))
-        self.origin |= block.equilibrium(slow.force(columns), slow.rows.values())
+        rest = block.equilibrium(slow.force(columns), slow.rows.values())
+        self.origin |= {x: y if y.has(sp.Float) else self._as_given(y) for x, y in rest.items()}
         self.drifts |= slow.drifts(columns)
         self.zero_pairs += slow.pairs
         for symbol, row in tracked_if_long(rows.items(), "Normal modes"):

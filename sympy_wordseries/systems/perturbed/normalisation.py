@@ -41,6 +41,9 @@ def _unused_names(stem: str, count: int, taken: set[str]) -> Exprs:
     return tuple(map(sp.Symbol, next(names for names in options if taken.isdisjoint(names))))
 
 
+IN_REAL_VARIABLES = "See .field, or give the equations of the real and imaginary parts."
+
+
 class Normalisation:
     """Of a vector field. `normal` is the normal form by order, and `steps` are its generators.
 
@@ -111,9 +114,13 @@ class Normalisation:
         return self.by_order(series, lambda x: space.to_user(x, size=size), [0] * size)
 
     def change(self, steps: Sequence[Graded]) -> dict[Any, Any]:
-        frame = self.space.frame
-        moved = self._composed(tuple(self.work.coordinates.values()), steps)
-        return {x: y + frame.origin.get(x, 0) for x, y in zip(frame.variables, moved, strict=True)}
+        """It starts with the identity itself, which a way through rounded modes would blur."""
+        work, variables = self.work, self.space.frame.variables
+        start = {0: tuple(work.coordinates.values())}
+        series = transformed(work.algebra, work.algebra.along, steps, start, self.length)
+        higher = {n: x for n, x in series.items() if n}
+        moved = self.by_order(higher, lambda x: work.to_user(x, size=len(variables)), variables)
+        return dict(zip(variables, moved, strict=True))
 
     @cached_property
     def _modes_left(self) -> set[Vector]:
@@ -185,7 +192,7 @@ class Normalisation:
 
     def in_actions(self, actions: object, angles: object) -> Any:
         if self.space.frame.rotors:
-            raise WordSeriesError("Only a real system has actions and angles. See .field.")
+            raise WordSeriesError(f"Only a real system has actions and angles. {IN_REAL_VARIABLES}")
         J, theta = self.names(actions, "J", "actions"), self.names(angles, "theta", "angles")
         return self._polar(J, theta, actions)
 
