@@ -80,14 +80,14 @@ def _commuting(add: Any) -> None:
 def _conditions(add: Any) -> None:
     add("--order", required=True, help="an order, or a generalized order such as 10,6,4")
     add("--stages", help="flows of B, or basic steps; a name such as s gives sums in b_j and c_j")
-    add("--symmetric", action="store_true")
+    add("--symmetric", action="store_true", help="a method that is its own adjoint")
     add(
         "--kind",
         choices=KINDS,
         default="splitting",
         help="composition: of a symmetric method; adjoint: of method and adjoint",
     )
-    add("--parts", type=int, default=2, metavar="N")
+    add("--parts", type=int, default=2, metavar="N", help="the number of parts; 2 by default")
     _commuting(add)
     add("--first", choices=("A", "B"), default="A", help="the part that a step starts with")
     add("--problem", choices=PROBLEMS, default="general", help="rkn: A is a drift and B a kick")
@@ -115,7 +115,7 @@ def _conditions(add: Any) -> None:
     add("--target", type=float, help="with --solve: stop once the objective is this small")
     add("--objective", choices=OBJECTIVES, help="with --solve: what free parameters minimise")
     add("--epsilon", type=float, help="with --solve: measure the error on A + epsilon B")
-    add("--bounds", metavar="LOW,HIGH", help="with --solve: on every entry; 0, keeps them positive")
+    add("--bounds", metavar="LOW,HIGH", help="with --solve: on every entry; 0, means 0 or more")
     add(
         "--guess",
         action="append",
@@ -123,7 +123,7 @@ def _conditions(add: Any) -> None:
         metavar="NAME|FILE",
         help="with --solve: start from a method, or from the JSON of an earlier search",
     )
-    add("--seed", type=int, default=0, metavar="N")
+    add("--seed", type=int, default=0, metavar="N", help="with --solve: of the random starts")
     add(
         "--best",
         type=int,
@@ -174,12 +174,16 @@ def _normal_form(add: Any) -> None:
     add("--degree", type=int, metavar="N", help="expand about an equilibrium to this degree")
     add("--at", metavar="q=VALUE,...", help="the equilibrium, if it is not 0")
     add("--near", metavar="NAME=VALUE,...", help="values that choose the regime of the parameters")
-    add("--perturbation", metavar="V", help="normalise HAMILTONIAN + V to a --length instead")
+    add(
+        "--perturbation",
+        metavar="V",
+        help="add V to the Hamiltonian or field, and normalise to a --length",
+    )
     add("--truncate", type=int, metavar="N", help="use the Taylor polynomial of V, of this degree")
     add("--parameter", metavar="NAME", help="a small parameter, whose powers --length counts")
     add("--length", type=int, metavar="N", help="the word length")
     add("--word", action="append", help="only this word and its factors, such as 1,-1,0")
-    add("--gauge", choices=GAUGES, default="product")
+    add("--gauge", choices=GAUGES, default="product", help="product by default")
     add(
         "--keep",
         action="append",
@@ -196,17 +200,17 @@ def _normal_form(add: Any) -> None:
 
 
 def _modified(add: Any) -> None:
-    add("--method", default="Strang", metavar="NAME|FILE")
+    add("--method", default="Strang", metavar="NAME|FILE", help="Strang by default")
     add(
         "--length",
         type=int,
         required=True,
         metavar="N",
-        help="the word length: terms through h^(N-1)",
+        help="the word length: terms through h^(N-1), or with --oscillatory up to N factors of B",
     )
     add("--A", help="the first part of the Hamiltonian; by default p^2/2")
     add("--B", help="the second; by default V(q)")
-    add("--C", help="a third")
+    add("--C", help="a third, for a method of three parts")
     add("--step", default="h", metavar="H", help="a value or a name for the step size")
     add(
         "--oscillatory",
@@ -215,6 +219,6 @@ def _modified(add: Any) -> None:
     )
     add("--any-dimension", action="store_true", help="in derivatives of any V, without components")
     add("--central", metavar="V", help="for a potential in r, such as -1/r, in any dimension")
-    add("--mass", metavar="M", help="with those two: a value or a name, or the word matrix")
+    add("--mass", metavar="M", help="with those two: a value, a name, or the word matrix")
     add("--brackets", action="store_true", help="leave the Poisson brackets unevaluated")
     _variables(add)
