@@ -27,7 +27,7 @@ class LimitError(WordSeriesError):
 
     >>> ws.bch(60)
     Traceback (most recent call last):
-    sympy_wordseries.errors.LimitError: This job needs about 2.3e+18 words...
+    sympy_wordseries.errors.LimitError: This job needs about 5.8e+17 words...
     """
 
 

@@ -111,7 +111,7 @@ def configure(
     >>> with ws.configure(limit=100, progress=False):
     ...     ws.bch(8)
     Traceback (most recent call last):
-    sympy_wordseries.errors.LimitError: This job needs about 511 words, and the limit is 100...
+    sympy_wordseries.errors.LimitError: This job needs about 128 words, and the limit is 100...
     """
     values: dict[str, int] = {}
     if limit is not None:

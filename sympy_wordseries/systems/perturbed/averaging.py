@@ -116,6 +116,9 @@ class AveragedField(CheckedSubstitution, Displayed):
         rates = [slow] if isinstance(slow, (str, int, float, sp.Expr)) else slow
         self._slow = [as_constant(y, "slow", state) for y in listed(rates, "slow", "a list")]
         require_no_namesakes([*self._given, *self._slow, parameter], "f, with the parameter,")
+        for rate in self._slow:
+            if not rate.is_number and not any(y.has(*rate.free_symbols) for y in self._given):
+                warnings.warn(f"slow names {rate}, which the system does not have.", stacklevel=3)
         zeros = (sp.S.Zero,) * self._kind.size
         equations = PerturbedEquations(
             self._kind, zeros, self._given, parameter, time=t, slow=self._slow

@@ -140,3 +140,8 @@ def test_the_command_line(capsys):
 def test_refusals(call, message):
     with pytest.raises(ws.WordSeriesError, match=message):
         call()
+
+
+def test_a_slow_frequency_that_the_system_lacks_is_pointed_out():
+    with pytest.warns(UserWarning, match="slow names nu"):
+        ws.average([x * sp.cos(t)], [x], t, 1, slow=[sp.Symbol("nu")])
