@@ -74,7 +74,19 @@ def certify(
     else:
         return Certificate((), None, judge.inconsistency() or "")
     limit = limit or 10.0 ** -(min(method.digits or 30, 600) / 2)
-    return Certificate(map(_described, claims), *prove(claims, limit))
+    distance, reason = prove(claims, limit)
+    if distance is None and order is not None and method.digits:
+        reason += _shortfall(claims[0])
+    return Certificate(map(_described, claims), distance, reason)
+
+
+def _shortfall(claim: Problem) -> str:
+    """The likely cause of a failure, if the table itself does not show the order."""
+    try:
+        shown = Judge(claim.method).order(claim.problem, claim.effective)
+    except WordSeriesError:  # too few digits to tell
+        return ""
+    return f"; the digits show only order {shown}" * (shown < claim.orders[-1])
 
 
 def _described(claim: Problem) -> str:

@@ -123,21 +123,60 @@ class _Centre:
         return sp.Add(*(x if (y := self._invariant(x)) is None else y for x in sums))
 
     def _invariant(self, expr: Any) -> Any:
-        """Its value where q lies on the first axis and p in the first plane, if that is all."""
+        """In the invariants of all rotations, or else of those about the third axis."""
+        if self._is_equal(value := self._spherical(expr), expr):
+            return value
+        if len(self.q) != 3 or expr.has(sp.Function) or not self._may_be_axial(expr):
+            return None
+        value = self._axial(expr)
+        is_shorter = len(sp.Add.make_args(value)) < len(sp.Add.make_args(expr))
+        return value if is_shorter and self._is_equal(value, expr) else None
+
+    def _spherical(self, expr: Any) -> Any:
+        """Its value where q lies on the first axis and p in the first plane."""
         r, q, p = self.r, self.q, self.p
         across = sp.sqrt(self.speed**2 - self.radial**2 / r**2)
         point = dict.fromkeys([*q, *p], sp.S.Zero) | {q[0]: r, p[0]: self.radial / r, p[1]: across}
-        value = sp.expand(expr.xreplace(point), power_base=False, log=False, power_exp=False)
+        return _multiplied_out(expr.xreplace(point))
+
+    def _may_be_axial(self, expr: Any) -> bool:
+        """A quick trial of one rotation at one point."""
+        plane = [*self.q[:2], *self.p[:2]]
+        points = (map(sp.Integer, x) for x in [(5, 10, 15, -20), (-5, 10, 25, 0)])
+        before, after = (expr.xreplace(dict(zip(plane, x, strict=True))) for x in points)
+        return bool(_multiplied_out(before - after) == 0)
+
+    def _axial(self, expr: Any) -> Any:
+        """Its value where y = 0. Lowering the powers of z clears x from the denominators."""
+        (x, y, z), (px, py, pz) = self.q, self.p
+        along = (self.radial - z * pz) / x
+        point = {y: sp.S.Zero, px: along, py: sp.sqrt(self.speed**2 - pz**2 - along**2)}
+        value = _multiplied_out(expr.xreplace(point))
+        value = _without_square(value, z, self.r**2 - x**2)
+        return _without_square(value, x, self.r**2 - z**2)
+
+    def _is_equal(self, value: Any, expr: Any) -> bool:
+        r, q = self.r, self.q
         back = value.xreplace(
             {self.speed: sp.sqrt(self.meanings[0][1]), self.radial: self.meanings[1][1]}
         )
         if not value.is_polynomial(self.speed, self.radial) or value.has(sp.zoo, sp.nan):
-            return None
+            return False
         square = r**2 - sp.Add(*(x**2 for x in q))
         ring = RootRing([back, expr, square], {})
         difference = Ratio(ring(back - expr).above, ring.one)
         rule = Rule(ring.leaves.index(q[-1]), ring(square).above)
-        return None if reduced(difference, [*ring.rules, rule]).above else value
+        return not reduced(difference, [*ring.rules, rule]).above
+
+
+def _multiplied_out(expr: Any) -> Any:
+    return sp.expand(expr, power_base=False, log=False, power_exp=False)
+
+
+def _without_square(expr: Any, x: Any, square: Any) -> Any:
+    powers = (y for y in expr.atoms(sp.Pow) if y.base == x and y.exp.is_Integer and y.exp > 1)
+    rule = {y: square ** (y.exp // 2) * x ** (y.exp % 2) for y in powers}
+    return _multiplied_out(expr.xreplace(rule))
 
 
 def _stem(symbols: Sequence[Any], default: str) -> str:

@@ -20,6 +20,7 @@ _OTHER_STEMS = {
     "Delta": ("D",),
     "r": ("rho", "R"),
     "zeta": ("xi", "chi"),
+    "theta": ("phi", "psi", "vartheta"),
     "rho": ("sigma", "s"),
 }
 
@@ -207,10 +208,24 @@ def in_names(relation: Any, names: Mapping[Any, Any]) -> Any:
         return relation
     if not names or not any(x in symbolic_radicands(*names.values()) for x in radicands(side)):
         short = compact(side)
+        if names and isinstance(relation, sp.Ne) and size_of(short) > LONG_RADICAND:
+            named = _vanishing(Shortener([side], names)(side))
+            if size_of(named) < size_of(short):
+                return relation.func(named, 0)
         is_better = size_of(side) > LONG_RADICAND and 3 * size_of(short) < 2.5 * size_of(side)
         return relation.func(short, 0, evaluate=False) if is_better else relation
     short = Shortener([side], names)(side)
-    if isinstance(relation, sp.Ne):
-        bases = (x.as_base_exp() for x in factors_of(short))
-        short = sp.Mul(*(x for x, k in bases if k > 0 and not x.is_positive and not x.is_number))
-    return relation.func(short, 0)
+    return relation.func(_vanishing(short) if isinstance(relation, sp.Ne) else short, 0)
+
+
+def _vanishing(product: Any) -> Any:
+    """The factors that can be zero, each once."""
+    powers = (x.as_base_exp() for x in factors_of(product))
+    bases = (x for x, k in powers if k > 0)
+    factors = (x for base in bases for x in factors_of(_as_difference(base)))
+    return sp.Mul(*(x for x in factors if not x.is_positive and not x.is_number))
+
+
+def _as_difference(base: Any) -> Any:
+    """A difference of two squares is a product, and its sum may be positive."""
+    return sp.factor(base) if base.is_Add and len(base.args) == 2 and base.is_polynomial() else base

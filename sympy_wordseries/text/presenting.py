@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from .angles import with_angles
 from .display import Block, Label, Row, prose
 from .distances import with_distances
 from .naming import (
@@ -42,16 +43,24 @@ class Presentation:
     ) -> None:
         self._symbols = set().union(*(x.free_symbols for x in exprs))
         self._by = list(evident_order(exprs, variables) if by is None else by)
-        if not variables and not (len(self._by) > 1 or actions_among(self._symbols)):
-            variables = [x for x in canonical_among(self._symbols) if [x] != self._by]
+        canonical = [x for x in canonical_among(self._symbols) if [x] != self._by]
+        # Beside a momentum, a J or an I may well be an oblateness or a moment of inertia.
+        has_momenta = any(str(x).startswith(("p", "|p|")) for x in canonical)
+        is_in_actions = actions_among(self._by if has_momenta else self._symbols)
+        if not variables and not (len(self._by) > 1 or is_in_actions):
+            variables = canonical
+        self._moving = {*self._by, *actions_among(self._symbols), *canonical * has_momenta}
         self._variables = list(variables)
         self._definitions: list[tuple[Any, Any]] = []
         self._names: Mapping[Any, Any] = {}
         small = [x for x in self._by if x not in self._variables]
         if len(self._by) == 1 == len(small) and not actions_among(small):
             exprs, self._definitions = with_distances(exprs, self._variables, small)
+            exprs, angles = with_angles(exprs, self._variables)
+            self._definitions += angles
             new = set().union(*(x.free_symbols for x in exprs)) - self._symbols
             self._variables += sorted(new, key=str)
+        self._moving.update(self._variables)
         self._roots: list[tuple[Any, Label, Any]] = []
         if any(x.has(sp.CRootOf) for x in exprs):
             exprs = self._without_polynomial_roots(exprs)
@@ -60,8 +69,7 @@ class Presentation:
             self._abbreviate(frequencies)
 
     def _without_polynomial_roots(self, exprs: Sequence[Any]) -> list[Any]:
-        moving = {*self._by, *self._variables, *actions_among(self._symbols)}
-        frequencies = self._evident_frequencies(exprs, moving)
+        frequencies = self._evident_frequencies(exprs, self._moving)
         rule, values, equations = root_names(exprs, frequencies, self._symbols)
         self._roots = [(x, Label("~", r"\approx"), value.evalf(15)) for x, value in values]
         for equation in equations:
@@ -72,7 +80,7 @@ class Presentation:
         return [x.xreplace(rule) for x in exprs]
 
     def _abbreviate(self, frequencies: Sequence[Any] | Mapping[Any, Any]) -> None:
-        moving = {*self._by, *self._variables, *actions_among(self._symbols)}
+        moving = self._moving
         exprs = [sp.Add(*cell.summands()) for cell in self.cells]
         if isinstance(frequencies, Mapping):
             names = dict(frequencies)

@@ -26,6 +26,8 @@ from .orders import (
 )
 from .terms import TermWriter
 
+MOST_FACTORED = 12  # terms; more are hardly ever a product of differences
+
 
 class Series:
     """A sum by rising powers of one small symbol, or by rising degree in variables.
@@ -64,6 +66,8 @@ class Series:
         terms = opened(part, self._variables)
         if self._variables:
             terms = _as_power(with_like_terms_added(terms, self._variables), self._variables)
+        if factor != 1 and self._variables:
+            terms = _with_differences(terms, self._variables)
         if factor != 1 and len(terms) > 1:  # a sum that every term has is written once
             common, rest = common_factor(terms, self._variables)
             if common.has(sp.Add):
@@ -156,6 +160,26 @@ def _as_power(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
     short = Shortener([total], {})(total)
     sums = [x for x in factors_of(short) if x.has(*own)]
     return [short] if len(sums) == 1 and sums[0].is_Pow and len(sums[0].base.args) == 2 else terms
+
+
+def _with_differences(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
+    """(p1 - p2)**2 exp(q1 - q2) as one term: what multiplies a bond's function, if it is a product
+    of linear forms."""
+    bonds: dict[Any, list[Any]] = {}
+    for term in terms:
+        functions = sp.Mul(*(x for x in factors_of(term) if x.has(sp.Function)))
+        is_bond = len(functions.free_symbols.intersection(variables)) > 1 and term.is_commutative
+        bonds.setdefault(functions if is_bond else sp.S.One, []).append(term)
+    found = bonds.pop(sp.S.One, [])
+    for bond, own in bonds.items():
+        rest = [sp.Mul(*(x for x in factors_of(term) if not x.has(sp.Function))) for term in own]
+        if 3 <= len(own) <= MOST_FACTORED and not any(x.has(sp.Add, sp.Float) for x in rest):
+            short = sp.factor(sp.Add(*rest))
+            sums = [x.as_base_exp()[0] for x in factors_of(short) if x.has(sp.Add)]
+            if all(len(x.args) == 2 for x in sums):
+                own = [product_of(short, bond)]
+        found += own
+    return found
 
 
 def _tidy(factor: Any, terms: list[Any]) -> Group:

@@ -14,7 +14,16 @@ from ..scalars.shortening import product_of
 from ..scalars.surds import with_conjugates_joined
 from .formula import PlainPrinter, Typesetter, joined
 from .names import is_greek
-from .orders import angles_among, factors_of, is_wave, natural_key, sorted_terms, text_of
+from .orders import (
+    angles_among,
+    canonical_among,
+    common_factor,
+    factors_of,
+    is_wave,
+    natural_key,
+    sorted_terms,
+    text_of,
+)
 
 _BARE = {"sin", "cos", "tan", "cot", "sinh", "cosh", "tanh"}
 # Only a tie needs the text of a sum, which may be long.
@@ -48,7 +57,8 @@ class TermWriter:
         if not number.is_finite:
             return str(self._printer.doprint(term))
         above, below = list[Any](), list[Any]()
-        for factor in with_conjugates_joined(factors_of(rest)) if rest != 1 else ():
+        factors = _with_one_exponential(with_conjugates_joined(factors_of(rest)))
+        for factor in factors if rest != 1 else ():
             if factor.is_Mul or factor.is_Number:  # two roots have become one
                 return self.term(product_of(number, *with_conjugates_joined(factors_of(rest))))
             is_below = factor.is_Pow and factor.is_commutative and _is_negative(factor.exp)
@@ -113,6 +123,12 @@ class TermWriter:
             return self._power_of_sum(self.term(base), power)
         if self.typeset and _is_circular(base) and power.is_Integer:
             return self._circular(base, power)
+        if _is_real_exponential(factor) and factor.has(sp.Add):
+            exponent = self.term(factor.args[0])
+            return f"e^{{{exponent}}}" if self.typeset else f"exp({exponent})"
+        if self.typeset and isinstance(factor, (sp.asin, sp.acos, sp.atan)):
+            name = type(factor).__name__.removeprefix("a")
+            return rf"\arc{name}" + self._bracketed(self.term(factor.args[0]))
         if self.typeset and power.is_Rational and power.q > 1 and power != sp.S.Half:
             text = self._printer.doprint(base)
             plain = base.is_Atom and "^" not in text and "frac" not in text
@@ -158,8 +174,15 @@ class TermWriter:
     ) -> str:
         if not below:
             return _side_by_side(above) or "1"
-        if any(varies for _, varies, _ in below):
-            split = next((n for n, x in enumerate(above) if _trails(x[0])), len(above))
+        # Papers write p²/(2m), and not 1/(2m) times p².
+        is_bare = all(varies and x.as_base_exp()[0].is_Symbol for x, varies, _ in above)
+        is_light = is_bare and len(above) == 1 and not all(x.is_number for x, _, _ in below)
+        is_light = is_light and not any(x.has(sp.Add) for x, _, _ in below)
+        if is_light or any(varies for _, varies, _ in below):
+            # A bracket with fractions of its own follows, and is not stacked on this one.
+            tall = [x for x in above if x[1] and x[2].startswith(r"\left(") and r"\frac" in x[2]]
+            above = sorted(above, key=lambda x: 2 if _trails(x[0]) else x in tall)
+            split = next((n for n, x in enumerate(above) if _trails(x[0]) or x in tall), len(above))
         else:
             split = next((n for n, x in enumerate(above) if x[1] or _trails(x[0])), len(above))
         top, bottom = (_side_by_side(x, is_alone=True) for x in (above[:split], below))
@@ -169,6 +192,31 @@ class TermWriter:
 
 def _is_negative(power: Any) -> bool:
     return bool(power.is_Rational and power < 0)
+
+
+def _is_real_exponential(factor: Any) -> bool:
+    return isinstance(factor, sp.exp) and bool(factor.is_commutative) and not factor.has(sp.I)
+
+
+def _with_one_exponential(factors: Sequence[Any]) -> list[Any]:
+    """exp(a l) exp(-a q) is the exp(-a (q - l)) that it came from."""
+    found = [x for x in factors if _is_real_exponential(x)]
+    if len(found) < 2:
+        return list(factors)
+    exponent = sp.Add(*(x.args[0] for x in found))
+    common, terms = common_factor(sp.Add.make_args(exponent))
+    if common != 1 and len(terms) > 1:
+        number, rest = sp.Add(*terms).primitive()
+        sign = -1 if _starts_negative(rest) else 1
+        exponent = product_of(sign * number, common, sign * rest)
+    joint = [sp.exp(exponent, evaluate=False)] * (exponent != 0)
+    return [*(x for x in factors if x not in found), *joint]
+
+
+def _starts_negative(difference: Any) -> bool:
+    """Whether a position is subtracted from something else, as in l - q."""
+    own = [x for x in difference.args if canonical_among(x.free_symbols)]
+    return len(own) == 1 and bool(own[0].could_extract_minus_sign())
 
 
 def _has_root(term: Any) -> bool:

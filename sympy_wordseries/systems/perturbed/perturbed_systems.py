@@ -21,6 +21,7 @@ from ...scalars.points import carried
 from ...splitting.method import Splitting
 from ...storage import Call
 from ...text.display import Block, Label, definitions
+from ...text.formula import latex
 from ..arguments import (
     FieldLike,
     PointLike,
@@ -180,7 +181,10 @@ class PerturbedSystem(System[PerturbedEquations]):
             x[0] if len(x) == 1 else sp.Tuple(*x)
             for x in (rep.unperturbed, rep.given, self.frequencies)
         ]
-        return [definitions(*zip(names, values, strict=True))]
+        rows = list(zip(names, values, strict=True))
+        if isinstance(values[-1], sp.Symbol) and latex(values[-1]) == r"\omega":
+            rows.pop()  # "omega = omega" says nothing
+        return [definitions(*rows)]
 
 
 class PerturbedHamiltonian(PerturbedSystem):

@@ -75,3 +75,7 @@ def test_bad_requests():
         ws.method("Strang").certify(within=0)
     with pytest.raises(ws.WordSeriesError, match="give that order too"):
         ws.method("Strang").certify(problem="rkn")
+
+
+def test_a_failure_tells_the_order_that_the_digits_show():
+    assert ws.method("Blanes-Moan S6").certify(6).reason.endswith("the digits show only order 4")
