@@ -65,7 +65,7 @@ class Series:
             part = sp.Add(*(term / factor for term in opened(part, factor.free_symbols)))
         terms = opened(part, self._variables)
         if self._variables:
-            terms = _as_power(with_like_terms_added(terms, self._variables), self._variables)
+            terms = _as_powers(with_like_terms_added(terms, self._variables), self._variables)
         if factor != 1 and self._variables:
             terms = _with_differences(terms, self._variables)
         if factor != 1 and len(terms) > 1:  # a sum that every term has is written once
@@ -147,6 +147,19 @@ def _positive_first(terms: list[Any]) -> list[Any]:
 
 def _is_negative(term: Any) -> bool:
     return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+def _as_powers(terms: list[Any], variables: Sequence[Any]) -> list[Any]:
+    """Each degree in a position and its momentum on its own. Actions count as coefficients."""
+    symbols = set().union(*(x.free_symbols for x in terms)).intersection(variables)
+    own = list(symbols - set(actions_among(symbols)))
+    is_pair = len(own) == 2 and sum(str(x).startswith("p") for x in own) == 1
+    if not is_pair or not all(x.is_commutative and x.is_polynomial(*own) for x in terms):
+        return _as_power(terms, variables)
+    degrees: dict[Any, list[Any]] = {}
+    for term in terms:
+        degrees.setdefault(tuple(by_degree(term, own)), []).append(term)
+    return [x for alike in degrees.values() for x in _as_power(alike, own)]
 
 
 def _as_power(terms: list[Any], variables: Sequence[Any]) -> list[Any]:

@@ -75,3 +75,10 @@ def test_a_system_does_not_say_that_omega_is_omega():
     w = sp.Symbol("omega", positive=True)
     texts = [str(ws.PerturbedHamiltonian((p**2 + x**2 * q**2) / 2, q**4, [q], [p])) for x in (w, k)]
     assert "omega =" not in texts[0] and "omega = k" in texts[1]
+
+
+def test_each_degree_of_an_order_is_a_power_of_the_energy():
+    action, eps = sp.symbols("J epsilon")
+    order = sp.expand((p**2 + q**2) ** 2 / action**2 - 17 * (p**2 + q**2) ** 3 / k)
+    text = checked_text(action**2 / 2 + eps**2 * order)
+    assert "(p**2 + q**2)**2/J**2" in text and "17*(p**2 + q**2)**3/k" in text
