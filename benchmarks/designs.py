@@ -63,7 +63,7 @@ def run(job, seed, options):
         seed=seed,
         best=1,
         starts=options.starts,
-        seconds=None if options.starts else job.limit,
+        seconds=None if options.starts else options.seconds or job.limit,
         target=None if options.whole_time else job.target,
         guess=job.published if options.published else None,
     )
@@ -84,6 +84,7 @@ def main():
     add("--open", action="store_true", help="the two hard classes instead")
     add("--published", action="store_true", help="with --open: start from the published digits")
     add("--whole-time", action="store_true", help="go on after the target is met")
+    add("--seconds", type=float, help="another time limit for each run")
     add("--starts", type=int, help="a number of starts in place of the time limit")
     options = parser.parse_args()
     ws.order_conditions(steps(7), 6).solve(starts=64, best=1)  # loads or compiles the kernel
