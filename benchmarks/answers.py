@@ -31,14 +31,16 @@ def of_words(pairs):
 
 def of_polynomial(expr):
     """An expanded SymPy polynomial at the values of its unknowns."""
-    total = 0
-    for term in expr.args if expr.is_Add else [expr]:
-        number, factors = term.as_coeff_mul()
-        product = residue(number)
-        for base, power in (factor.as_base_exp() for factor in factors):
-            product = product * pow(value_of(str(base)), int(power), PRIME) % PRIME
-        total += product
-    return total % PRIME
+    terms = expr.args if expr.is_Add else [expr]
+    return sum(math.prod(map(_of_factor, x.args if x.is_Mul else [x])) for x in terms) % PRIME
+
+
+@functools.cache
+def _of_factor(factor):
+    if factor.is_Rational:
+        return residue(factor)
+    base, power = factor.as_base_exp()
+    return pow(value_of(str(base)), int(power), PRIME)
 
 
 def by_power(expr, h):

@@ -154,7 +154,7 @@ def _lines(block: Block) -> Iterator[str]:
             yield rf"\[ {formula} \]"
             return
     rows = [Row(*block.heading), *rows] if block.heading else rows
-    widest = 2 * WIDE if block.whole else WIDE / 2  # a wider label goes into its row's text
+    widest = WIDE + 8 if block.whole else WIDE / 2  # a wider label goes into its row's text
     widths = [glyphs(row.label.latex) if row.label else 0 for row in rows]
     labels = [
         row.label.latex for row, n in zip(rows, widths, strict=True) if row.label and n <= widest

@@ -95,6 +95,12 @@ def test_every_kind_of_result_compiles_and_stays_on_the_page(tmp_path, options):
 
 
 @needs_latex
+def test_the_whole_catalogue_stays_on_the_page(tmp_path):
+    tables = [ws.methods(), ws.methods("RKN", order=4, rank="lyndon")]
+    assert compiled(ws.to_latex(tables, standalone=True), tmp_path) >= 2
+
+
+@needs_latex
 def test_formulas_compile_with_the_same_packages(tmp_path):
     boxes = "\n".join(rf"\setbox0\hbox{{$\displaystyle {sp.latex(x)}$}}" for x in results())
     assert (
