@@ -13,7 +13,6 @@ from ..errors import ReadingWarning, WordSeriesError, brief
 from ..oscillatory.fourier_modes import Modes
 from ..splitting.catalogue import method
 from ..splitting.method import Splitting
-from ..splitting.reading import read_file
 from ..text.parsing import parse
 
 
@@ -91,6 +90,8 @@ def from_file(
     text: str, reading: str | None = None, table: str | None = None, tolerance: float | None = None
 ) -> tuple[Splitting, str]:
     """The method, and what to warn of unless its report is shown."""
+    from ..splitting.file_methods import read_file  # the reader is slow to load
+
     return read_file(None if text.strip() == "-" else text, reading, table, tolerance)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import sympy as sp
 
@@ -19,7 +19,6 @@ from ..storage import Call, Stored
 from ..text.display import Block, Displayed
 from ..text.parsing import as_expr
 from .arguments import as_method
-from .files.meanings.findings import Findings
 from .layout import method_blocks
 from .measured import MeasuredMethod
 from .report import MethodReport
@@ -29,6 +28,9 @@ from .theory.constructions import in_unknowns, on_many_parts, raised, unknown_we
 from .theory.flows import column, from_columns, from_pairs, merged
 from .theory.method_data import MethodData, Steps
 from .theory.verdicts import checked_tolerance
+
+if TYPE_CHECKING:
+    from .files.meanings.findings import Findings
 
 Stage: TypeAlias = tuple[str, ExprLike] | tuple[str, ExprLike, ExprLike]
 M = TypeVar("M", bound="Splitting")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..algebra.vectors import combination_of
 from ..errors import WordSeriesError
@@ -13,12 +13,14 @@ from ..scalars.floating import context_with
 from ..storage import Call, StoredValue
 from ..text.display import Block, Cell, Displayed, Label, Row, formula_block, prose
 from .arguments import as_method
-from .files.meanings.findings import Findings
 from .measured import MeasuredMethod
 from .theory.flows import decimal_places
 from .theory.method_data import MethodData
 from .theory.reordering import relations
 from .theory.verdicts import Judge, TooFewDigitsError, Verdict
+
+if TYPE_CHECKING:
+    from .files.meanings.findings import Findings
 
 T = TypeVar("T")
 
