@@ -76,7 +76,10 @@ def text_latex(text: str) -> str:
 
 
 def sentence_latex(text: str) -> str:
-    """As `text_latex`, with the spacing of prose."""
+    """As `text_latex`, with the spacing of prose, and 2e-3 as a power of ten."""
+    if found := re.search(r"(?<![\w.])(\d+(?:\.\d+)?)e([-+]\d+)\b", text):
+        number = rf"{found[1]} \cdot 10^{{{int(found[2])}}}"
+        return sentence_latex(text[: found.start()]) + number + sentence_latex(text[found.end() :])
     pieces = re.split(r"([A-Za-z0-9 .,:;'()=+/\-]+)", text)
     return "".join(rf"\text{{{x}}}" if n % 2 else text_latex(x) for n, x in enumerate(pieces) if x)
 

@@ -183,3 +183,8 @@ def test_a_long_job_shows_a_bar_that_can_be_turned_off(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
     ws.normal_form(MODES, 3)
     assert "Normal form" in capsys.readouterr().err
+
+
+def test_small_numbers_in_prose_are_typeset_as_powers_of_ten():
+    report = ws.to_latex(ws.method("S6").check())
+    assert r"7.8 \cdot 10^{-5}" in report and "e-1" not in report

@@ -72,16 +72,29 @@ def test_processing_leaves_the_oscillatory_terms_as_they_are_in_the_system(gauge
     assert max(map(abs, first.coeffs())) < 1e-13
 
 
-def test_the_impulse_method_on_a_chain_of_stiff_and_soft_springs():
-    u, v, w = sp.symbols("u1:4"), sp.symbols("v1:4"), 50
-    P = sp.symbols("P1:7")
-    H0 = sum(x**2 for x in P) / 2 + w**2 * sum(x**2 for x in v) / 2
+def stiff_and_soft_springs(slow_drift_is_perturbation=False):
+    u, v, P = sp.symbols("u1:4"), sp.symbols("v1:4"), sp.symbols("P1:7")
+    H0 = sum(x**2 for x in P) / 2 + 50**2 * sum(x**2 for x in v) / 2
     ends = [0, *(x for a, b in zip(u, v, strict=True) for x in (a - b, a + b)), 0]
     V = sum((ends[n + 1] - ends[n]) ** 4 for n in range(0, 8, 2)) / 4
-    chain = ws.PerturbedHamiltonian(H0, V, [*u, *v], P)
-    start = [1, 0, 0, 1 / w, 0, 0, 1, 0, 0, 1, 0, 0]
-    found = drifts(chain, KICK_DRIFT_KICK, start, 0.03, 300, range(3))
+    moved = sum(x**2 for x in P[:3]) / 2 if slow_drift_is_perturbation else 0
+    return ws.PerturbedHamiltonian(H0 - moved, V + moved, [*u, *v], P)
+
+
+CHAIN_START = [1, 0, 0, 1 / 50, 0, 0, 1, 0, 0, 1, 0, 0]
+
+
+def test_the_impulse_method_on_a_chain_of_stiff_and_soft_springs():
+    found = drifts(stiff_and_soft_springs(), KICK_DRIFT_KICK, CHAIN_START, 0.03, 300, range(3))
     assert all(later < earlier / 10 for earlier, later in pairwise(found))
+
+
+def test_the_slow_drift_in_the_perturbation_describes_another_method():
+    states = stiff_and_soft_springs().integrate(KICK_DRIFT_KICK, CHAIN_START, 0.03, 1000)
+    other = stiff_and_soft_springs(slow_drift_is_perturbation=True)
+    energies = (other.modified_hamiltonian(KICK_DRIFT_KICK, 0.03, n) for n in (1, 2, 3))
+    found = [f"{np.ptp(other.function(energy)(states)):.1e}" for energy in energies]
+    assert found == ["2.5e-03", "1.8e-03", "1.8e-03"]
 
 
 def test_three_letters_on_one_stiff_spring():
