@@ -75,7 +75,7 @@ def test_a_namesake_is_refused(job):
         job()
 
 
-@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=str)
+@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=["Abs", "namesake"])
 def test_a_pickle_of_what_is_now_refused_still_opens(V):
     parts = {"A": p**2 / 2, "B": V}
     with pytest.warns(UserWarning, match="real=True|assumptions differ"):
@@ -84,7 +84,7 @@ def test_a_pickle_of_what_is_now_refused_still_opens(V):
         split(V)
 
 
-@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=str)
+@pytest.mark.parametrize("V", [abs(q) ** 3, k * q + positive(k) * q**2], ids=["Abs", "namesake"])
 def test_srepr_text_of_what_is_now_refused_opens_on_request(V):
     parts = f"{{'A': {sp.srepr(p**2 / 2)}, 'B': {sp.srepr(V)}}}"
     text = f"SplitHamiltonian({parts}, q=[Symbol('q')], p=[Symbol('p')])"
