@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..scalars.points import unknowns_of
 from ..scalars.seeds import TRIGONOMETRIC
+from ..storage import refuse_unless_stored
 from ..text.parsing import as_expr
 from .arguments import as_components, as_variables
 from .kinds import Exprs
@@ -57,6 +58,24 @@ def with_conjugates(
         return [f.xreplace({new: old for old, new in hidden.items()}) for f in rates]
 
     return as_variables(given, "x"), list(map(completed, columns.values()))
+
+
+def require_declared(x: object, variables: Exprs, column: Sequence[Any]) -> None:
+    """If conjugates joined `x` unasked, a plain symbol may have been meant as real."""
+    count = len(as_variables(x, "x"))
+    if len(variables) == count:
+        return
+    own = restored(list(variables), variables)
+    added, typed = (
+        {y.args[0] for f in part for y in sp.sympify(f).atoms(sp.conjugate)}
+        for part in (column[count:], column[:count])
+    )
+    plain = sorted(str(y) for y in added - typed - set(own) if y.is_Symbol and not y.is_complex)
+    if plain:
+        refuse_unless_stored(
+            f"The field needs its conjugate, so the result depends on whether {plain[0]} is real. "
+            "Declare it with real=True or complex=True, or pass it as parameter=."
+        )
 
 
 def _needs_conjugates(components: Sequence[Any], variables: Sequence[Any]) -> bool:

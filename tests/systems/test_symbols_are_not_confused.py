@@ -40,6 +40,18 @@ def test_a_complex_variable_must_enter_holomorphically(function):
             job()
 
 
+def test_an_average_asks_whether_a_conjugated_symbol_is_real():
+    def averaged(size):
+        return ws.average([size * sp.conjugate(z) * exp(2 * sp.I * t)], [z], t, 2)
+
+    with pytest.raises(ws.WordSeriesError, match="whether c is real"):
+        averaged(sp.Symbol("c"))
+    for c in (sp.Symbol("c", real=True), sp.Symbol("c", complex=True)):
+        found = averaged(c)
+        assert found.field[0] == sp.I * c * sp.conjugate(c) * z / 2
+        assert eval(sp.srepr(found), vars(sp) | vars(ws)) == found
+
+
 def test_the_ways_out_for_a_conjugate_are_right():
     f = [eps * w * exp(2 * sp.I * t), eps * z * exp(-2 * sp.I * t)]
     assert ws.average(f, [z, w], t, 2).field[0] == sp.I * eps**2 * z / 2

@@ -27,7 +27,7 @@ from ..arguments import (
     as_function,
     with_time,
 )
-from ..conjugates import with_conjugates
+from ..conjugates import require_declared, with_conjugates
 from ..kinds import Exprs, FieldKind, HamiltonianKind
 from ..symbols import CheckedSubstitution, require_no_namesakes
 from ..verifying import Claim, verify_claim
@@ -110,6 +110,7 @@ class AveragedField(CheckedSubstitution, Displayed):
             self._given: Exprs = (as_function(f, "H", with_time(self._kind.variables, t)),)
         else:
             variables, (column,) = with_conjugates({"f": f}, x, t, parameter)
+            require_declared(x, variables, column)
             self._kind, self._given = FieldKind(variables), as_field(column, "f", variables, t)
         self.variables = self._kind.given(self._kind.variables)
         state = with_time(self._kind.variables, t)
